@@ -1,0 +1,3 @@
+//! The `ema` program.
+
+fn main() {}
