@@ -1,0 +1,319 @@
+//! A resumable accelerated run, which chooses its block size by racing.
+//!
+//! The run goes in rounds of growing effort. After a round that did not multiply the steps, a few
+//! other block sizes each get a short heat from the leader's configuration. So does the leader,
+//! and whoever gets furthest leads from there. Effort is counted, not timed, so the same calls
+//! take the same course every time.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use super::configuration::Configuration;
+use super::machine::{Ending, Start, WindowMachine};
+use super::prover::{LARGEST_BLOCK, Prover};
+use super::stepper::Stepper;
+use super::windows::Windows;
+use crate::engine::limits::{Budget, Limit};
+
+/// The effort between two looks at the budget.
+const SLICE: u64 = 1_000_000;
+/// The effort of a heat in the first round, and at most.
+const FIRST_HEAT: u64 = 20_000;
+const LONGEST_HEAT: u64 = 1_000_000_000;
+/// How many heats' worth the leader runs alone in a round.
+const SOLO_HEATS: u64 = 6;
+/// A round that adds this many bits to the number of steps needs no race.
+const GOOD_BITS: u64 = 4;
+const RIVALS: usize = 4;
+/// The block sizes up to this one take turns as rivals, whatever the hints.
+const SMALL_SIZES: usize = 8;
+/// A turn ends early once it has doubled the runs of the tape and added this many more: the
+/// block size does not fit, and memory is going fast.
+const SPARE_RUNS: usize = 1 << 16;
+/// The most bytes in a cache before it is emptied.
+const CACHE_BYTES: usize = 64 << 20;
+
+/// Who runs now.
+enum Turn {
+    Solo,
+    RivalHeat(Box<Prover>),
+    LeaderHeat,
+}
+
+/// A block size that waits for its heat, with the effort allowed for cutting the tape to it.
+struct Entry {
+    size: usize,
+    most_effort: u64,
+}
+
+/// A run of a window machine.
+pub struct Accelerator<'m> {
+    windows: Windows<'m>,
+    leader: Prover,
+    turn: Turn,
+    /// The effort left in this turn, and the runs at which it ends early.
+    turn_effort: u64,
+    turn_runs: usize,
+    /// The effort of a heat in this round.
+    heat: u64,
+    entries: Vec<Entry>,
+    best_rival: Option<Prover>,
+    small_size: usize,
+    /// The bits in the number of steps at the end of the last solo.
+    bits_before: u64,
+    /// The effort spent and the effort granted, over all calls.
+    spent: u64,
+    granted: u64,
+    /// The effort before which the leader's cache is left alone.
+    next_renewal: u64,
+    /// How the machine itself ended the run.
+    end: Option<Ending>,
+}
+
+impl<'m> Accelerator<'m> {
+    /// Takes time and memory in proportion to the radius and the cells of `start`.
+    pub fn new(machine: &'m dyn WindowMachine, start: Start) -> Self {
+        let (windows, bits_before) = (Windows::new(machine), start.steps.bits());
+        Accelerator {
+            leader: Prover::new(Stepper::new(start, windows.radius())),
+            windows,
+            turn: Turn::Solo,
+            turn_effort: FIRST_HEAT,
+            turn_runs: usize::MAX,
+            heat: FIRST_HEAT,
+            entries: Vec::new(),
+            best_rival: None,
+            small_size: 1,
+            bits_before,
+            spent: 0,
+            granted: 0,
+            next_renewal: 0,
+            end: None,
+        }
+    }
+
+    /// Goes on until the run ends or `effort` is spent. A unit is about a nanosecond, and
+    /// `u64::MAX` is no bound. The bound holds for the sum over all calls: one call may save up
+    /// for long work, or pay for the excess of the last.
+    ///
+    /// After a pause or a limit the run can go on, under the same budget or another.
+    pub fn advance(&mut self, budget: &Budget, effort: u64) -> Ending {
+        self.granted = self.granted.saturating_add(effort);
+        if self.leader.stepper.clock.set_limit(budget.limits.max_steps.as_ref()) {
+            // A rival may be past the new limit.
+            self.call_off_race();
+        }
+        let ending = self.run(budget);
+        if ending != Ending::Paused {
+            self.granted = self.granted.min(self.spent);
+        }
+        if !matches!(ending, Ending::Paused | Ending::Limit(_) | Ending::NeverHalts(_)) {
+            self.end = Some(ending.clone());
+        }
+        ending
+    }
+
+    /// The steps that led to the [configuration](Self::configuration).
+    pub fn steps(&self) -> BigUint {
+        self.leader.stepper.clock.steps()
+    }
+
+    pub fn configuration(&self) -> Configuration<'_> {
+        self.leader.stepper.configuration()
+    }
+
+    /// The cells in a block at present.
+    pub fn block_size(&self) -> usize {
+        self.leader.stepper.blocks.size()
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        let running = if let Turn::RivalHeat(rival) = &self.turn { rival.bytes() } else { 0 };
+        self.windows.bytes()
+            + self.leader.bytes()
+            + running
+            + self.best_rival.as_ref().map_or(0, Prover::bytes)
+    }
+
+    fn run(&mut self, budget: &Budget) -> Ending {
+        if let Some(end) = &self.end {
+            return end.clone();
+        }
+        loop {
+            let cuts_next = self.turn_effort == 0 && !self.entries.is_empty();
+            let savings = if cuts_next { self.leader.stepper.cut_effort() } else { 0 };
+            if self.spent + savings >= self.granted {
+                return Ending::Paused;
+            } else if self.turn_effort == 0 {
+                self.next_turn(budget);
+            } else if let Err(ending) = self.work(budget) {
+                return ending;
+            }
+            if let Err(limit) = self.keep_within(budget) {
+                return Ending::Limit(limit);
+            }
+        }
+    }
+
+    fn runner(&mut self) -> (&mut Prover, &mut Windows<'m>) {
+        (
+            if let Turn::RivalHeat(rival) = &mut self.turn { rival } else { &mut self.leader },
+            &mut self.windows,
+        )
+    }
+
+    /// Runs one slice of this turn. A rival that reaches the end of the run has won.
+    fn work(&mut self, budget: &Budget) -> Result<(), Ending> {
+        let slice = SLICE.min(self.turn_effort).min(self.granted - self.spent);
+        let (runner, windows) = self.runner();
+        let before = runner.stepper.effort;
+        let result = runner.work(windows, slice);
+        let (effort, runs) = (runner.stepper.effort - before, runner.stepper.tape.runs());
+        self.spent += effort;
+        self.turn_effort =
+            if runs > self.turn_runs { 0 } else { self.turn_effort.saturating_sub(effort) };
+        if result.is_ok() {
+            budget.report(&Steps(&self.leader.stepper));
+        } else {
+            if let Turn::RivalHeat(rival) = std::mem::replace(&mut self.turn, Turn::Solo) {
+                self.leader = *rival;
+            }
+            self.call_off_race();
+        }
+        result
+    }
+
+    fn begin(&mut self, turn: Turn, effort: u64) {
+        (self.turn, self.turn_effort) = (turn, effort);
+        self.turn_runs = 2 * self.runner().0.stepper.tape.runs() + SPARE_RUNS;
+    }
+
+    /// Ends the turn, and begins the next. A leader's heat without effort is the pause before a
+    /// rival's, in which the run can save up for the cut.
+    fn next_turn(&mut self, budget: &Budget) {
+        match std::mem::replace(&mut self.turn, Turn::LeaderHeat) {
+            Turn::Solo => {
+                let (bits, hints) = (self.steps().bits(), self.leader.take_hints());
+                if bits >= std::mem::replace(&mut self.bits_before, bits) + GOOD_BITS {
+                    return self.begin(Turn::Solo, SOLO_HEATS * self.heat);
+                }
+                self.enter_rivals(&hints);
+            }
+            Turn::RivalHeat(rival) => {
+                if self.best_rival.as_ref().is_none_or(|best| is_ahead(&rival, best)) {
+                    self.best_rival = Some(*rival);
+                }
+            }
+            Turn::LeaderHeat => match self.entries.pop() {
+                Some(Entry { size, most_effort }) => {
+                    if let Some(rival) = self.recut(size, most_effort, budget) {
+                        return self.begin(Turn::RivalHeat(Box::new(rival)), self.heat);
+                    }
+                }
+                None => {
+                    if let Some(rival) =
+                        self.best_rival.take().filter(|rival| is_ahead(rival, &self.leader))
+                    {
+                        self.leader = rival;
+                    }
+                    self.heat = (self.heat + self.heat / 2).min(LONGEST_HEAT);
+                    return self.begin(Turn::Solo, SOLO_HEATS * self.heat);
+                }
+            },
+        }
+        if self.entries.is_empty() {
+            self.begin(Turn::LeaderHeat, self.heat);
+        }
+    }
+
+    /// Picks the best hints, twice the leader's size, and the next small sizes.
+    fn enter_rivals(&mut self, hints: &[usize]) {
+        let mut sizes: Vec<_> = hints.iter().copied().take(2).collect();
+        let mut size = 2 * self.block_size();
+        while sizes.len() < RIVALS {
+            if size <= LARGEST_BLOCK && size != self.block_size() && !sizes.contains(&size) {
+                sizes.push(size);
+            } else {
+                self.small_size = self.small_size % SMALL_SIZES + 1;
+                size = self.small_size;
+            }
+        }
+        // A misfit size fills the tape faster than heats grow, so the best hint is worth its cut
+        // whatever the length of the tape. It runs first.
+        let cut_effort = self.leader.stepper.cut_effort();
+        let entry = |size| {
+            let most_effort = if hints.first() == Some(&size) {
+                4 * (self.spent + cut_effort)
+            } else {
+                2 * self.heat
+            };
+            (cut_effort < most_effort).then_some(Entry { size, most_effort })
+        };
+        self.entries = sizes.into_iter().rev().filter_map(entry).collect();
+    }
+
+    fn call_off_race(&mut self) {
+        self.entries.clear();
+        self.best_rival = None;
+        self.begin(Turn::Solo, self.heat);
+    }
+
+    /// The leader's configuration in blocks of `size` cells, with an empty cache.
+    fn recut(&mut self, size: usize, most_effort: u64, budget: &Budget) -> Option<Prover> {
+        let (held, mut used, mut checked) = (self.bytes(), 0, 0);
+        let stepper = self.leader.stepper.with_block_size(
+            size,
+            self.windows.radius(),
+            &mut |effort, bytes| {
+                used = effort;
+                let is_due = effort >= checked + SLICE;
+                if is_due {
+                    checked = effort;
+                }
+                effort <= most_effort && (!is_due || budget.check(held + bytes).is_ok())
+            },
+        );
+        self.spent += used;
+        let mut prover = Prover::new(stepper?);
+        prover.stepper.clock.set_limit(budget.limits.max_steps.as_ref());
+        Some(prover)
+    }
+
+    /// Tests the budget, after giving up what memory the run can do without.
+    fn keep_within(&mut self, budget: &Budget) -> Result<(), Limit> {
+        let cache_bytes = CACHE_BYTES.min(budget.max_memory() / 4);
+        if self.windows.bytes() > cache_bytes {
+            self.windows.forget();
+        }
+        if matches!(&self.turn, Turn::RivalHeat(rival) if rival.stepper.blocks.bytes() > cache_bytes)
+        {
+            self.turn_effort = 0;
+        }
+        if self.leader.stepper.blocks.bytes() > cache_bytes && self.spent >= self.next_renewal {
+            let before = self.spent;
+            if let Some(renewed) = self.recut(self.block_size(), u64::MAX, budget) {
+                self.leader = renewed;
+            }
+            self.next_renewal = self.spent + 4 * (self.spent - before);
+        }
+        if self.bytes() > budget.max_memory() {
+            self.call_off_race();
+        }
+        budget.check(self.bytes())
+    }
+}
+
+fn is_ahead(one: &Prover, other: &Prover) -> bool {
+    one.stepper.clock.steps() > other.stepper.clock.steps()
+}
+
+/// Works out the steps only if someone shows them.
+struct Steps<'a>(&'a Stepper);
+
+impl fmt::Display for Steps<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.clock.steps().fmt(f)
+    }
+}

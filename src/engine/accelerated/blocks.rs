@@ -1,0 +1,194 @@
+//! The macro machine, whose letters are blocks of cells.
+//!
+//! Its head stands between two blocks and faces one of them. It carries the cells behind it: one
+//! block's worth, and twice the radius more so that every window lies inside some crossing. To
+//! cross the block in front, the machine runs on that block and the carried cells until a window
+//! reaches outside them. Crossings are worked out when first needed, and then cost one look-up.
+
+use rustc_hash::FxHashMap;
+
+use super::tape::{Block, Side};
+use super::windows::{Stop, Windows};
+use super::words::Words;
+
+/// A crossing breaks off after reading this many cells, so that it takes bounded time even if
+/// the head never leaves. The next crossing goes on from there.
+const MOST_READS: u64 = 1 << 12;
+/// The effort of a new crossing, apart from its steps and its cells.
+const CROSSING_EFFORT: u64 = 200;
+
+/// A state of the macro machine: a numbered [`Head`] and the side that it faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Control {
+    head: u32,
+    pub facing: Side,
+}
+
+/// What the head of the macro machine holds.
+pub struct Head<'a> {
+    pub state: u32,
+    /// The position of the machine's own head, counted from the first carried cell.
+    pub offset: i64,
+    pub carried: &'a [u32],
+}
+
+/// A step of the macro machine: it takes the block in front and leaves `block` on `side`.
+#[derive(Clone, Copy)]
+pub struct Crossing {
+    /// Tells this crossing from the others in the cache.
+    pub id: u32,
+    pub next: Control,
+    pub block: Block,
+    pub side: Side,
+    pub steps: u32,
+    /// The head comes out at the far side as it went in, and so crosses equal blocks alike.
+    pub sweeps: bool,
+    pub stop: Option<Stop>,
+}
+
+/// The macro machine for one block size.
+pub struct Blocks {
+    size: usize,
+    carry: usize,
+    blocks: Words,
+    /// Each is a state, the two halves of an offset, and the carried cells.
+    heads: Words,
+    /// For each side faced, the crossings by head and block.
+    crossings: [FxHashMap<u64, Crossing>; 2],
+    cells: Vec<u32>,
+    key: Vec<u32>,
+}
+
+impl Blocks {
+    pub fn new(size: usize, radius: usize, blank: u32) -> Self {
+        let carry = size + 2 * radius;
+        let mut blocks = Words::new(size);
+        blocks.intern(&vec![blank; size]);
+        let heads = Words::new(3 + carry);
+        Blocks {
+            size,
+            carry,
+            blocks,
+            heads,
+            crossings: Default::default(),
+            cells: Vec::new(),
+            key: Vec::new(),
+        }
+    }
+
+    /// The cells of a block.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The cells that the head carries.
+    pub fn carry(&self) -> usize {
+        self.carry
+    }
+
+    pub fn block(&mut self, cells: &[u32]) -> Block {
+        Block(self.blocks.intern(cells))
+    }
+
+    pub fn cells(&self, block: Block) -> &[u32] {
+        self.blocks.get(block.0)
+    }
+
+    pub fn control(&mut self, head: Head, facing: Side) -> Control {
+        self.key.clear();
+        self.key.extend([head.state, (head.offset >> 32) as u32, head.offset as u32]);
+        self.key.extend_from_slice(head.carried);
+        Control { head: self.heads.intern(&self.key), facing }
+    }
+
+    pub fn head(&self, control: Control) -> Head<'_> {
+        let key = self.heads.get(control.head);
+        Head {
+            state: key[0],
+            offset: (i64::from(key[1]) << 32) | i64::from(key[2]),
+            carried: &key[3..],
+        }
+    }
+
+    #[inline(always)]
+    pub fn crossing(
+        &mut self,
+        control: Control,
+        front: Block,
+        windows: &mut Windows,
+        effort: &mut u64,
+    ) -> Crossing {
+        let key = (u64::from(control.head) << 32) | u64::from(front.0);
+        if let Some(crossing) = self.crossings[control.facing as usize].get(&key) {
+            return *crossing;
+        }
+        let most_steps = (MOST_READS / (2 * windows.radius() as u64 + 1)).max(1);
+        let crossing = self.cross(control, front, most_steps as u32, windows, effort);
+        self.crossings[control.facing as usize].insert(key, crossing);
+        crossing
+    }
+
+    /// Works out a crossing, and breaks it off after `most_steps`.
+    #[cold]
+    pub fn cross(
+        &mut self,
+        control: Control,
+        front: Block,
+        most_steps: u32,
+        windows: &mut Windows,
+        effort: &mut u64,
+    ) -> Crossing {
+        let (size, carry, radius) = (self.size, self.carry, windows.radius());
+        let mut cells = std::mem::take(&mut self.cells);
+        let Head { mut state, mut offset, carried } = self.head(control);
+        cells.clear();
+        if control.facing == Side::Left {
+            cells.extend(self.cells(front).iter().chain(carried));
+            offset += size as i64;
+        } else {
+            cells.extend(carried.iter().chain(self.cells(front)));
+        }
+        *effort += CROSSING_EFFORT + 4 * cells.len() as u64;
+
+        let (mut steps, mut stop) = (0, None);
+        let (facing, side) = loop {
+            if offset < radius as i64 {
+                break (Side::Left, Side::Right);
+            } else if offset >= (cells.len() - radius) as i64 {
+                break (Side::Right, Side::Left);
+            } else if stop.is_some() || steps == most_steps {
+                break (control.facing, control.facing);
+            }
+            let at = offset as usize;
+            let effect = windows.step(state, &mut cells[at - radius..=at + radius], effort);
+            (state, stop) = (effect.next, effect.stop);
+            offset += i64::from(effect.shift);
+            steps += u32::from(effect.counted);
+        };
+
+        let (block, carried, offset) = match side {
+            Side::Left => (&cells[..size], &cells[size..], offset - size as i64),
+            Side::Right => (&cells[carry..], &cells[..carry], offset),
+        };
+        let (block, next) =
+            (self.block(block), self.control(Head { state, offset, carried }, facing));
+        self.cells = cells;
+        let id = self.crossings.iter().map(|known| known.len() as u32).sum();
+        Crossing {
+            id,
+            next,
+            block,
+            side,
+            steps,
+            sweeps: next == control && side != facing && stop.is_none(),
+            stop,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let crossings: usize = self.crossings.iter().map(FxHashMap::capacity).sum();
+        self.blocks.bytes()
+            + self.heads.bytes()
+            + crossings * (size_of::<(u64, Crossing)>() + 1) * 8 / 7
+    }
+}
