@@ -168,6 +168,7 @@ impl<'m> Accelerator<'m> {
     fn work(&mut self, budget: &Budget) -> Result<(), Ending> {
         let slice = SLICE.min(self.turn_effort).min(self.granted - self.spent);
         let (runner, windows) = self.runner();
+        runner.search_within(budget.max_memory() / 4);
         let before = runner.stepper.effort;
         let result = runner.work(windows, slice);
         let (effort, runs) = (runner.stepper.effort - before, runner.stepper.tape.runs());

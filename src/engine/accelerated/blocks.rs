@@ -14,11 +14,12 @@ use super::words::Words;
 /// A crossing breaks off after reading this many cells, so that it takes bounded time even if
 /// the head never leaves. The next crossing goes on from there.
 const MOST_READS: u64 = 1 << 12;
-/// The effort of a new crossing, apart from its steps and its cells.
+/// The effort of hashing for a crossing, and of a new one apart from its steps and its cells.
+const LOOKUP_EFFORT: u64 = 20;
 const CROSSING_EFFORT: u64 = 200;
 
 /// A state of the macro machine: a numbered [`Head`] and the side that it faces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Control {
     head: u32,
     pub facing: Side,
@@ -46,6 +47,15 @@ pub struct Crossing {
     pub stop: Option<Stop>,
 }
 
+/// A crossing in the cache, with the number of the one that followed it last time. Trying that
+/// one first saves most of the hashing.
+struct Known {
+    control: Control,
+    front: Block,
+    crossing: Crossing,
+    follower: u32,
+}
+
 /// The macro machine for one block size.
 pub struct Blocks {
     size: usize,
@@ -53,8 +63,10 @@ pub struct Blocks {
     blocks: Words,
     /// Each is a state, the two halves of an offset, and the carried cells.
     heads: Words,
-    /// For each side faced, the crossings by head and block.
-    crossings: [FxHashMap<u64, Crossing>; 2],
+    known: Vec<Known>,
+    ids: FxHashMap<(Control, Block), u32>,
+    /// The crossing last looked up.
+    last: u32,
     cells: Vec<u32>,
     key: Vec<u32>,
 }
@@ -70,7 +82,9 @@ impl Blocks {
             carry,
             blocks,
             heads,
-            crossings: Default::default(),
+            known: Vec::new(),
+            ids: FxHashMap::default(),
+            last: 0,
             cells: Vec::new(),
             key: Vec::new(),
         }
@@ -118,14 +132,38 @@ impl Blocks {
         windows: &mut Windows,
         effort: &mut u64,
     ) -> Crossing {
-        let key = (u64::from(control.head) << 32) | u64::from(front.0);
-        if let Some(crossing) = self.crossings[control.facing as usize].get(&key) {
-            return *crossing;
+        let guess = self
+            .known
+            .get(self.last as usize)
+            .and_then(|last| self.known.get(last.follower as usize));
+        let crossing = match guess {
+            Some(known) if known.control == control && known.front == front => known.crossing,
+            _ => {
+                let id = self.look_up(control, front, windows, effort);
+                self.known[self.last as usize].follower = id;
+                self.known[id as usize].crossing
+            }
+        };
+        self.last = crossing.id;
+        crossing
+    }
+
+    fn look_up(
+        &mut self,
+        control: Control,
+        front: Block,
+        windows: &mut Windows,
+        effort: &mut u64,
+    ) -> u32 {
+        *effort += LOOKUP_EFFORT;
+        if let Some(id) = self.ids.get(&(control, front)) {
+            return *id;
         }
         let most_steps = (MOST_READS / (2 * windows.radius() as u64 + 1)).max(1);
         let crossing = self.cross(control, front, most_steps as u32, windows, effort);
-        self.crossings[control.facing as usize].insert(key, crossing);
-        crossing
+        self.ids.insert((control, front), crossing.id);
+        self.known.push(Known { control, front, crossing, follower: 0 });
+        crossing.id
     }
 
     /// Works out a crossing, and breaks it off after `most_steps`.
@@ -173,7 +211,7 @@ impl Blocks {
         let (block, next) =
             (self.block(block), self.control(Head { state, offset, carried }, facing));
         self.cells = cells;
-        let id = self.crossings.iter().map(|known| known.len() as u32).sum();
+        let id = self.known.len() as u32;
         Crossing {
             id,
             next,
@@ -186,9 +224,7 @@ impl Blocks {
     }
 
     pub fn bytes(&self) -> usize {
-        let crossings: usize = self.crossings.iter().map(FxHashMap::capacity).sum();
-        self.blocks.bytes()
-            + self.heads.bytes()
-            + crossings * (size_of::<(u64, Crossing)>() + 1) * 8 / 7
+        let ids = self.ids.capacity() * (size_of::<((Control, Block), u32)>() + 1) * 8 / 7;
+        self.blocks.bytes() + self.heads.bytes() + self.known.capacity() * size_of::<Known>() + ids
     }
 }

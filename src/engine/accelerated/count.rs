@@ -56,13 +56,20 @@ impl Count {
         }
     }
 
+    #[inline]
     pub fn times(&self, factor: u64) -> Count {
-        match self {
-            Count::Small(n) => n
-                .checked_mul(factor)
-                .map_or_else(|| Count::from(self.to_big() * factor), Count::Small),
-            Count::Big(n) => Count::from(&**n * factor),
+        if let Count::Small(n) = self
+            && let Some(product) = n.checked_mul(factor)
+        {
+            Count::Small(product)
+        } else {
+            self.times_big(factor)
         }
+    }
+
+    #[cold]
+    fn times_big(&self, factor: u64) -> Count {
+        Count::from(self.to_big() * factor)
     }
 
     pub fn to_big(&self) -> BigUint {

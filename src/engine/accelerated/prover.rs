@@ -19,6 +19,8 @@ use super::windows::Windows;
 /// The bounds on a stretch, in moves. A period is at most half of its stretch.
 const SHORTEST_STRETCH: usize = 16;
 const LONGEST_STRETCH: usize = 1 << 20;
+/// About the most bytes that a stretch and its trial take for each move.
+const MOVE_BYTES: usize = 32;
 /// How many stretches of a length that paid off may fail in a row.
 const PATIENCE: u32 = 16;
 /// The most cells in a block.
@@ -28,6 +30,7 @@ pub const LARGEST_BLOCK: usize = 1 << 16;
 struct Schedule {
     /// Knuth's pair for Luby's sequence: the second number is the term.
     luby: (usize, usize),
+    longest: usize,
     favourite: usize,
     patience: u32,
     /// The moves that the favourite length may use before the sequence has its next turn.
@@ -43,7 +46,7 @@ impl Schedule {
         }
         let (round, term) = self.luby;
         let length = term * SHORTEST_STRETCH;
-        let ends_round = round & round.wrapping_neg() == term || length == LONGEST_STRETCH;
+        let ends_round = round & round.wrapping_neg() == term || 2 * length > self.longest;
         self.luby = if ends_round { (round + 1, 1) } else { (round, 2 * term) };
         self.credit = self.credit.saturating_add(4 * length);
         length
@@ -68,7 +71,13 @@ impl Prover {
     pub fn new(stepper: Stepper) -> Self {
         Prover {
             stepper,
-            schedule: Schedule { luby: (1, 1), favourite: 0, patience: 0, credit: 0 },
+            schedule: Schedule {
+                luby: (1, 1),
+                longest: LONGEST_STRETCH,
+                favourite: 0,
+                patience: 0,
+                credit: 0,
+            },
             stretch: Vec::new(),
             length: SHORTEST_STRETCH,
             borders: Vec::new(),
@@ -76,6 +85,11 @@ impl Prover {
             hints: FxHashMap::default(),
             count_bytes: (0, 0),
         }
+    }
+
+    /// Looks only for periods that can be tried in about `bytes`.
+    pub fn search_within(&mut self, bytes: usize) {
+        self.schedule.longest = LONGEST_STRETCH.min(bytes / MOVE_BYTES);
     }
 
     /// Works until about `effort` is spent, or the run ends.

@@ -20,7 +20,7 @@ use super::windows::Windows;
 use crate::engine::limits::Limit;
 
 /// The effort of a move on small counts, of arithmetic on big ones, and of cutting one block.
-const MOVE_EFFORT: u64 = 22;
+const MOVE_EFFORT: u64 = 16;
 const BIG_EFFORT: u64 = 100;
 const CUT_EFFORT: u64 = 50;
 

@@ -8,6 +8,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
 use super::prover::Prover;
+use super::repetition::Trial;
 use super::stepper::Stepper;
 use super::windows::Windows;
 use super::{Accelerator, Configuration, Ending, Halt, Start, Transition, WindowMachine};
@@ -127,10 +128,10 @@ impl Seen {
 }
 
 /// Runs a machine one step at a time.
-fn plainly(machine: &Table, from: &Start, limit: u64) -> (Ending, Seen) {
+fn plainly(machine: &impl WindowMachine, from: &Start, limit: u64) -> (Ending, Seen) {
     let Start { mut state, blank, mut head, mut start, .. } = *from;
     let (mut cells, mut steps) = (VecDeque::from(from.cells.clone()), from.steps.to_u64().unwrap());
-    let (radius, mut window) = (machine.radius as i64, vec![0; 2 * machine.radius + 1]);
+    let (radius, mut window) = (machine.radius() as i64, vec![0; 2 * machine.radius() + 1]);
     let ending = loop {
         while head - radius < start {
             cells.push_front(blank);
@@ -230,6 +231,28 @@ fn every_block_size_gives_the_same_run_and_can_be_changed_midway() {
     }
 }
 
+/// The search proposes only likely periods, but a proof must not depend on that.
+#[test]
+fn a_trial_of_any_period_skips_only_what_the_machine_does() {
+    let mut rng = Rng::with_seed(8);
+    for _ in 0..1500 {
+        let (machine, start) = Table::random(&mut rng);
+        let (mut windows, mut stepper) =
+            (Windows::new(&machine), Stepper::new(start.clone(), machine.radius));
+        stepper.clock.set_limit(Some(&300u32.into()));
+        let mut trial = Trial::new(&mut stepper, 1);
+        let ending = loop {
+            match trial.step(&mut stepper, &mut windows) {
+                Ok(None) => {}
+                Ok(Some(_)) => trial = Trial::new(&mut stepper, rng.usize(1..7)),
+                Err(ending) => break ending,
+            }
+        };
+        let found = (ending, Seen::new(stepper.clock.steps(), stepper.configuration()));
+        assert_eq!(found, plainly(&machine, &start, 300), "{machine:?} {start:?}");
+    }
+}
+
 #[test]
 fn a_run_is_exact_at_every_pause_and_goes_on_under_another_limit() {
     let mut rng = Rng::with_seed(3);
@@ -262,7 +285,7 @@ fn a_machine_said_never_to_halt_outlasts_a_long_plain_run() {
         let mut run = Accelerator::new(&machine, start.clone());
         if let Ending::NeverHalts(_) = run.advance(&Budget::default(), 1_000_000) {
             verdicts += 1;
-            let limit = run.steps().to_u64().unwrap().min(50_000) + 10_000;
+            let limit = run.steps().min(50_000u32.into()).to_u64().unwrap() + 10_000;
             assert_eq!(
                 plainly(&machine, &start, limit).0,
                 Ending::Limit(Limit::Steps),
@@ -290,6 +313,26 @@ fn champions_stop_anywhere_inside_a_skipped_repetition() {
                 "{text} {limit}"
             );
         }
+    }
+}
+
+#[test]
+fn champions_with_one_row_changed_agree_with_a_plain_stepper() {
+    let mut rng = Rng::with_seed(7);
+    for _ in 0..100 {
+        let mut machine = Table::parse([FIVE_STATES, FIVE_LETTERS][rng.usize(..2)]);
+        let rows = machine.rows.len();
+        let (row, other) = (rng.usize(..rows), machine.rows[rng.usize(..rows)].1);
+        machine.rows[row] = (vec![rng.u32(..machine.letters)], other);
+        let start = Start { cells: vec![1; rng.usize(..200)], ..Start::default() };
+        let limit = rng.u64(..40_000);
+        let mut run = Accelerator::new(&machine, start.clone());
+        let ending = run.advance(&up_to(limit), u64::MAX);
+        assert_eq!(
+            (ending, Seen::of(&run)),
+            plainly(&machine, &start, limit),
+            "{machine:?} {limit}"
+        );
     }
 }
 
