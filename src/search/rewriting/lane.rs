@@ -147,7 +147,9 @@ impl<'a> Lane<'a> {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         steps.clear();
-        meter.spend(word.len())?;
+        meter.spend(
+            word.len() + if let Goal::Word(goal) = &self.goal { goal.len() / 2 } else { 0 },
+        )?;
         if !self.keeps_permanent_letters(word) {
             return Ok(());
         }
@@ -242,7 +244,8 @@ impl<'a> Lane<'a> {
         self.gaps.clear();
         let mut written = 0;
         for start in first..word.len() {
-            self.gaps.resize(start - first + self.longest_left + 2, Gap::default());
+            self.gaps
+                .resize((start + self.longest_left).min(word.len()) + 2 - first, Gap::default());
             let work = self.match_at(word, start, first, steps);
             meter.spend(4 * work)?;
             meter.afford(size_of_val(&steps[..]))?;

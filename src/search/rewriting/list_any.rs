@@ -41,7 +41,7 @@ pub fn list(
     listed.order = if in_order { Order::Length } else { Order::Discovery };
     let mut lane = Lane::new(known, Goal::Terminal(terminal), false, false);
     let mut words = Words::new(known.letters);
-    // For each word, the steps that it was not yet asked for, and those that it has not yet taken.
+    // For each word, the steps that every way to it leaves asleep, and those not yet tried.
     let mut visits = vec![(Asleep::NONE, Asleep::ALL)];
     let mut depths = vec![0];
     let mut open = BinaryHeap::from([Reverse((from.len(), words.number(from, false)))]);

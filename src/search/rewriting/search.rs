@@ -1,6 +1,6 @@
 //! The search for a derivation in a grammar of any type.
 //!
-//! Which way is best depends on the grammar, so several walkers share the work equally: from each
+//! Which way is best depends on the grammar, so several walkers share the work: from each
 //! end, reading each way, and in each [`Strategy`]. Each is complete by itself, so the first to run
 //! out of words proves that there is no derivation. They share one table of words, and a word that is
 //! reached from both ends is a derivation. The price is a constant factor over the best walker.
@@ -199,7 +199,10 @@ impl<'a> Search<'a> {
             self.walkers[turn].is_cut |= !self.steps.is_empty();
         }
         meter.spend(32)?;
-        self.walkers[turn].work += meter.work - work_before;
+        // Any walker can prove that there is no derivation, so the broad ones get a double share.
+        let walker = &mut self.walkers[turn];
+        walker.work +=
+            (meter.work - work_before) * if walker.strategy == Strategy::Broad { 1 } else { 2 };
         Ok(())
     }
 

@@ -10,8 +10,6 @@ use crate::search::rewriting::rule::Alphabet;
 use crate::search::rewriting::search::{Strategy, plans, search};
 use crate::search::rewriting::{Derived, End, Order, Production, Reason, derive, list};
 
-const GRAMMARS: u64 = 1000;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
     Any,
@@ -53,8 +51,8 @@ fn production(rng: &mut Rng, kind: Kind, letters: u32) -> Production {
     Production { left, right, at_end }
 }
 
-fn cases(salt: u64) -> impl Iterator<Item = (Case, Rng)> {
-    (0..GRAMMARS).map(move |seed| {
+fn cases(salt: u64, grammars: u64) -> impl Iterator<Item = (Case, Rng)> {
+    (0..grammars).map(move |seed| {
         let mut rng = Rng::with_seed(seed << 8 | salt);
         let kind = [Kind::Any, Kind::ContextFree, Kind::Growing, Kind::Shrinking, Kind::Local]
             [seed as usize % 5];
@@ -106,8 +104,12 @@ fn check(case: &Case, reached: &Reached, to: &[u32], shortest: bool, answer: &De
 
 #[test]
 fn verdicts_and_shortest_lengths_agree_with_the_plain_search() {
+    check_verdicts(250);
+}
+
+fn check_verdicts(grammars: u64) {
     let (mut found, mut impossible) = (0, 0);
-    for (case, mut rng) in cases(1) {
+    for (case, mut rng) in cases(1, grammars) {
         let reached = reach(&case.rules, &case.from, 120, usize::MAX);
         for to in goals(&case, &reached, &mut rng) {
             let shortest = rng.bool();
@@ -126,7 +128,7 @@ fn verdicts_and_shortest_lengths_agree_with_the_plain_search() {
         }
     }
     assert!(
-        found > 2 * GRAMMARS && impossible > GRAMMARS / 2,
+        found > 2 * grammars && impossible > grammars / 2,
         "{found} found, {impossible} impossible"
     );
 }
@@ -134,10 +136,14 @@ fn verdicts_and_shortest_lengths_agree_with_the_plain_search() {
 /// A walker that wrongly drops a step could hide behind the others.
 #[test]
 fn each_walker_and_each_opposite_pair_is_right_by_itself() {
+    check_walkers(150);
+}
+
+fn check_walkers(grammars: u64) {
     let all = plans(false);
     let teams: Vec<_> = all.chunks(1).chain(all[..4].chunks(2)).collect();
     let (mut asked, mut answered) = (0, 0);
-    for (case, mut rng) in cases(2) {
+    for (case, mut rng) in cases(2, grammars) {
         let reached = reach(&case.rules, &case.from, 80, usize::MAX);
         for to in goals(&case, &reached, &mut rng).iter().take(2).filter(|to| **to != case.from) {
             let alphabet = Alphabet::new(&case.rules, &[&case.from, to]);
@@ -167,7 +173,11 @@ fn each_walker_and_each_opposite_pair_is_right_by_itself() {
 
 #[test]
 fn the_limit_on_steps_admits_a_shortest_derivation_and_nothing_less() {
-    for (case, mut rng) in cases(3) {
+    check_step_limit(1200);
+}
+
+fn check_step_limit(grammars: u64) {
+    for (case, mut rng) in cases(3, grammars) {
         let reached = reach(&case.rules, &case.from, 60, usize::MAX);
         let [to, ..] = goals(&case, &reached, &mut rng);
         let (least, shortest) = (reached.steps[&to], rng.bool());
@@ -187,8 +197,12 @@ fn the_limit_on_steps_admits_a_shortest_derivation_and_nothing_less() {
 
 #[test]
 fn lists_hold_only_derived_words_and_skip_none() {
+    check_lists(400);
+}
+
+fn check_lists(grammars: u64) {
     let (mut complete, mut in_order, mut discovered) = (0, 0, 0);
-    for (case, mut rng) in cases(4) {
+    for (case, mut rng) in cases(4, grammars) {
         let terminal: Vec<bool> = (0..case.letters).map(|_| rng.u8(..3) > 0).collect();
         let is_terminal = |word: &&Vec<u32>| word.iter().all(|&letter| terminal[letter as usize]);
         let n = rng.usize(..12);
@@ -231,7 +245,15 @@ fn lists_hold_only_derived_words_and_skip_none() {
         discovered += u64::from(!is_sorted && listed.words.len() > 3);
     }
     assert!(
-        complete.min(in_order).min(discovered) > GRAMMARS / 50,
+        complete.min(in_order).min(discovered) > grammars / 50,
         "{complete} {in_order} {discovered}"
     );
+}
+
+#[test]
+#[ignore = "takes two minutes in a release build"]
+fn many_more_grammars_agree_with_the_plain_search() {
+    for check in [check_verdicts, check_walkers, check_step_limit, check_lists] {
+        check(60_000);
+    }
 }
