@@ -1,1 +1,5 @@
 //! Evolving MultiAlgebras.
+
+mod algebra;
+mod error;
+mod lang;

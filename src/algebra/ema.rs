@@ -1,0 +1,175 @@
+//! The Evolving MultiAlgebra of Definition 2.6.
+
+use std::sync::OnceLock;
+
+use super::clause::{Clause, Numbering};
+use super::dispatch::dispatch;
+use super::functional::Functional;
+use super::rule::{ClauseId, Rule, RuleKind};
+use super::signature::Signature;
+use super::sort::Sorts;
+use super::term::{SymbolId, Term, TermKind, Var};
+
+/// A rule with a name and parameters, which other rules may call.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NamedRule {
+    pub name: String,
+    pub parameters: Vec<Var>,
+    pub body: Rule,
+}
+
+/// A term that must be true in every state of a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Invariant {
+    pub name: String,
+    pub term: Term,
+}
+
+/// What the rules do, as far as their text shows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// Some rule updates `status`.
+    pub halts: bool,
+    /// Some rule makes a choice.
+    pub chooses: bool,
+    /// Some rule uses an external symbol.
+    pub asks: bool,
+    /// Some rule compares when replies came.
+    pub times: bool,
+    pub creates: bool,
+    /// Some symbol is shared with the environment.
+    pub shares: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ema {
+    pub name: String,
+    pub signature: Signature,
+    pub invariants: Vec<Invariant>,
+    functional: Functional,
+    named: Vec<NamedRule>,
+    step: Rule,
+    clauses: Vec<Clause>,
+    traits: Traits,
+    dispatched: OnceLock<(Rule, Vec<Rule>)>,
+}
+
+impl Ema {
+    pub fn new(name: &str, signature: Signature, functional: Functional) -> Ema {
+        Ema::with_named_rules(name, signature, functional, Vec::new())
+    }
+
+    pub fn with_named_rules(name: &str, signature: Signature, functional: Functional, mut named: Vec<NamedRule>) -> Ema {
+        let mut numbering = Numbering::default();
+        let step = match &functional {
+            Functional::Rules(rules) => Rule::par(rules.iter().map(|rule| numbering.branch(rule, None, 0))),
+            Functional::Agents(agents) => {
+                let moves = agents.iter().enumerate().map(|(index, agent)| {
+                    numbering.agent = Some(index);
+                    numbering.branch(&agent.1.rule(), None, 0)
+                });
+                RuleKind::ChooseAmong(moves.collect()).into()
+            }
+            _ => numbering.branch(&functional.rule(), None, 0),
+        };
+        numbering.agent = None;
+        named.iter_mut().for_each(|rule| rule.body = numbering.branch(&rule.body, None, 0));
+        let mut ema = Ema {
+            name: name.to_owned(),
+            signature,
+            invariants: Vec::new(),
+            functional,
+            named,
+            step,
+            clauses: numbering.clauses,
+            traits: Traits::default(),
+            dispatched: OnceLock::new(),
+        };
+        ema.traits = ema.find_traits();
+        ema
+    }
+
+    /// The same declarations and invariants with another functional.
+    pub fn with_functional(&self, functional: Functional) -> Ema {
+        let ema = Ema::with_named_rules(&self.name, self.signature.clone(), functional, self.named.clone());
+        Ema { invariants: self.invariants.clone(), ..ema }
+    }
+
+    fn find_traits(&self) -> Traits {
+        let shares = self.signature.ids().any(|symbol| self.signature[symbol].shared);
+        let mut traits = Traits { shares, ..Traits::default() };
+        self.walk(&mut |rule| {
+            match rule.kind() {
+                RuleKind::Update { symbol: SymbolId::STATUS, .. } => traits.halts = true,
+                RuleKind::ChooseAmong(_) | RuleKind::Choose { .. } => traits.chooses = true,
+                RuleKind::Create { .. } => traits.creates = true,
+                _ => {}
+            }
+            for term in rule.terms().into_iter().filter(|term| term.asks()) {
+                traits.asks = true;
+                term.walk(&mut |part| traits.times |= matches!(part.kind(), TermKind::Op(op, _) if op.is_timing()));
+            }
+        });
+        traits
+    }
+
+    /// Visits every rule of the step and of the named rules.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Rule)) {
+        self.step.walk(visit);
+        self.named.iter().for_each(|rule| rule.body.walk(visit));
+    }
+
+    #[inline]
+    pub fn sorts(&self) -> &Sorts {
+        &self.signature.sorts
+    }
+
+    /// The functional as it was given.
+    pub fn functional(&self) -> &Functional {
+        &self.functional
+    }
+
+    pub fn named_rules(&self) -> &[NamedRule] {
+        &self.named
+    }
+
+    /// One step as one rule, whatever form the functional has.
+    pub fn step(&self) -> &Rule {
+        &self.step
+    }
+
+    /// [`Ema::step`] with switches in place of long lists of guards. Built on first use.
+    pub fn dispatched(&self) -> &Rule {
+        &self.switches().0
+    }
+
+    /// The body of a named rule, with switches.
+    pub fn dispatched_body(&self, rule: usize) -> &Rule {
+        &self.switches().1[rule]
+    }
+
+    fn switches(&self) -> &(Rule, Vec<Rule>) {
+        self.dispatched.get_or_init(|| (dispatch(&self.step), self.named.iter().map(|rule| dispatch(&rule.body)).collect()))
+    }
+
+    pub fn clauses(&self) -> &[Clause] {
+        &self.clauses
+    }
+
+    pub fn clause(&self, id: ClauseId) -> &Clause {
+        &self.clauses[id.0 as usize]
+    }
+
+    #[inline]
+    pub fn traits(&self) -> Traits {
+        self.traits
+    }
+
+    /// The agents' names, or none if this is no distributed machine.
+    pub fn agents(&self) -> Vec<&str> {
+        match &self.functional {
+            Functional::Agents(agents) => agents.iter().map(|agent| agent.0.as_str()).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

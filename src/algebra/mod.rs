@@ -1,0 +1,33 @@
+//! The algebra of the paper's section 2: sorts, values, signatures, terms, rules and states.
+//!
+//! It knows no file and no family. An [`Ema`] is immutable, and its [`State`] is a separate value.
+
+mod atoms;
+mod clause;
+mod dispatch;
+mod ema;
+mod functional;
+pub mod number;
+mod op;
+mod rule;
+mod signature;
+mod sort;
+mod stack;
+mod state;
+mod table;
+mod term;
+mod value;
+
+pub use atoms::{FIRST_COLLECTION, collect_atoms, rename_atoms};
+pub use clause::{Clause, Condition};
+pub use ema::{Ema, Invariant, NamedRule};
+pub use functional::{Case, Functional, Presentation};
+pub use op::Op;
+pub use rule::{ClauseId, Rule, RuleKind, Switch};
+pub use signature::{Definition, ForeignFunction, Part, Role, Signature, Symbol, SymbolId};
+pub use sort::{Scalar, SortId, SortKind, Sorts};
+pub use stack::deep;
+pub use state::{Effect, Location, Slot, State, Update};
+pub use table::{Args, Cells, Layout, Table};
+pub use term::{Binder, Domain, Quantifier, Term, TermKind, Var};
+pub use value::{Foreign, Value};

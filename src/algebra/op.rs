@@ -1,0 +1,201 @@
+//! The built-in static operations and what they compute.
+
+use std::collections::BTreeSet;
+
+use strum::{EnumIter, IntoStaticStr};
+
+use super::number;
+use super::sort::{SortId, SortKind, Sorts};
+use super::value::Value;
+
+/// A built-in operation. Those written as `name(...)` have that name here; `a != b` is `Not(Eq)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, EnumIter, IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Op {
+    /// Any number of operands, and a value as soon as one settles it.
+    And,
+    Or,
+    Not,
+    /// `t = undef`, which is always defined.
+    IsUndef,
+    #[strum(serialize = "=")]
+    Eq,
+    #[strum(serialize = "<")]
+    Lt,
+    #[strum(serialize = "<=")]
+    Le,
+    #[strum(serialize = ">")]
+    Gt,
+    #[strum(serialize = ">=")]
+    Ge,
+    #[strum(serialize = "+")]
+    Add,
+    #[strum(serialize = "-")]
+    Sub,
+    #[strum(serialize = "*")]
+    Mul,
+    #[strum(serialize = "/")]
+    Ratio,
+    Div,
+    Mod,
+    #[strum(serialize = "-")]
+    Neg,
+    /// `[a, b]`, `{a, b}`, `(a, b)` and `t.1`, which is `Project(0)`.
+    MakeWord,
+    MakeSet,
+    MakeTuple,
+    Project(u8),
+    Succ,
+    Pred,
+    /// The same number in the term's own sort, if it fits.
+    Cast,
+    Min,
+    Max,
+    Abs,
+    Monus,
+    /// The strict `and` and `or`.
+    Both,
+    Either,
+    Length,
+    At,
+    Slice,
+    Concat,
+    Reverse,
+    Occurs,
+    Pre,
+    Post,
+    /// The top of a stack is the first letter of its word.
+    Push,
+    Pop,
+    Top,
+    Size,
+    Member,
+    Subset,
+    Insert,
+    Remove,
+    Union,
+    Intersection,
+    Difference,
+    /// The timing guards. Where neither operand asks, both have their values at once.
+    NoLater,
+    Earlier,
+    Together,
+    Answered,
+}
+
+impl Op {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
+    /// Whether it is written `name(...)`.
+    pub fn is_function(self) -> bool {
+        self >= Op::Succ
+    }
+
+    pub fn is_timing(self) -> bool {
+        self >= Op::NoLater
+    }
+
+    /// Whether it takes numbers of sorts that mix, and gives a number.
+    pub fn is_arithmetic(self) -> bool {
+        (Op::Add..=Op::Neg).contains(&self) || (Op::Succ..=Op::Monus).contains(&self) && self != Op::Cast
+    }
+
+    /// The sort of an arithmetic operation whose operands join to `operands`.
+    pub fn number_sort(self, sorts: &Sorts, operands: SortId) -> SortId {
+        match self {
+            Op::Ratio => SortId::RAT,
+            Op::Div if operands == SortId::RAT => SortId::INT,
+            _ => sorts.widened(operands),
+        }
+    }
+
+    /// The value on `args`, for a term of `sort`.
+    pub fn apply(self, sorts: &Sorts, sort: SortId, args: &[Value]) -> Value {
+        use Value::{Bool, Int, Undef};
+        match (self, args) {
+            (Op::And | Op::Or, _) => {
+                let settles = self == Op::Or;
+                match () {
+                    () if args.contains(&Bool(settles)) => Bool(settles),
+                    () if args.contains(&Undef) => Undef,
+                    () => Bool(!settles),
+                }
+            }
+            (Op::IsUndef, [a]) => Bool(a.is_undef()),
+            (Op::NoLater | Op::Together | Op::Answered, _) => Bool(true),
+            (Op::Earlier, _) => Bool(false),
+            _ if args.iter().any(Value::is_undef) => Undef,
+            (Op::Not, [Bool(a)]) => Bool(!a),
+            (Op::Both, [Bool(a), Bool(b)]) => Bool(*a && *b),
+            (Op::Either, [Bool(a), Bool(b)]) => Bool(*a || *b),
+            (Op::Eq, [a, b]) => Bool(a == b),
+            (Op::Lt, [a, b]) => Bool(a < b),
+            (Op::Le, [a, b]) => Bool(a <= b),
+            (Op::Gt, [a, b]) => Bool(a > b),
+            (Op::Ge, [a, b]) => Bool(a >= b),
+            (Op::Add, [a, b]) => number::add(a, b),
+            (Op::Sub, [a, b]) => number::sub(a, b),
+            (Op::Mul, [a, b]) => number::mul(a, b),
+            (Op::Ratio, [a, b]) => number::ratio(a, b),
+            (Op::Div, [a, b]) => number::div(a, b),
+            (Op::Mod, [a, b]) => number::modulo(a, b),
+            (Op::Succ, [a]) => number::add(a, &Int(1)),
+            (Op::Pred, [a]) => number::sub(a, &Int(1)),
+            (Op::Abs, [a]) if !number::is_negative(a) => a.clone(),
+            (Op::Neg | Op::Abs, [a]) => number::sub(&Int(0), a),
+            (Op::Cast, [a]) => sorts.fit(sort, a.clone()),
+            (Op::Min, [a, b]) => a.min(b).clone(),
+            (Op::Max, [a, b]) => a.max(b).clone(),
+            (Op::Monus, [a, b]) => number::sub(a, b).max(Int(0)),
+            (Op::Project(index), [Value::Tuple(parts)]) => parts.get(usize::from(index)).cloned().unwrap_or(Undef),
+            _ => self.on_collections(sorts, sort, args).unwrap_or(Undef),
+        }
+    }
+
+    fn on_collections(self, sorts: &Sorts, sort: SortId, args: &[Value]) -> Option<Value> {
+        use Value::{Bool, Int, Set, Word};
+        let fits = |item: &Value| match sorts.kind(sort) {
+            SortKind::Word(of) | SortKind::Set(of) => sorts.fits(*of, item),
+            _ => false,
+        };
+        let word = |letters: &[Value]| Value::word(letters.iter().cloned());
+        let index = |n: &i64| usize::try_from(*n).ok();
+        let set = |members: BTreeSet<Value>| Set(members.into());
+        Some(match (self, args) {
+            (Op::MakeWord, _) if args.iter().all(fits) => word(args),
+            (Op::MakeSet, _) if args.iter().all(fits) => Value::set(args.iter().cloned()),
+            (Op::MakeTuple, _) => {
+                let SortKind::Product(parts) = sorts.kind(sort) else { return None };
+                let fit = parts.iter().zip(args).all(|(&part, arg)| sorts.fits(part, arg));
+                fit.then(|| Value::Tuple(args.to_vec().into()))?
+            }
+            (Op::Length, [Word(w)]) => Int(w.len() as i64),
+            (Op::At, [Word(w), Int(i)]) => w.get(index(i)?)?.clone(),
+            (Op::Slice, [Word(w), Int(from), Int(to)]) => word(w.get(index(from)?..index(to)?)?),
+            (Op::Concat, _) => Value::word(args.iter().filter_map(Value::letters).flatten().cloned()),
+            (Op::Reverse, [Word(w)]) => Value::word(w.iter().rev().cloned()),
+            (Op::Occurs, [Word(x), Word(w)]) => Bool(find(x, w).is_some()),
+            (Op::Pre, [Word(x), Word(w)]) => word(&w[..find(x, w)?]),
+            (Op::Post, [Word(x), Word(w)]) => word(&w[find(x, w)? + x.len()..]),
+            (Op::Push, [Word(w), a]) if fits(a) => Value::word([a].into_iter().chain(w.iter()).cloned()),
+            (Op::Pop, [Word(w)]) => word(w.get(1..)?),
+            (Op::Top, [Word(w)]) => w.first()?.clone(),
+            (Op::Size, [Set(s)]) => Int(s.len() as i64),
+            (Op::Member, [a, Set(s)]) => Bool(s.contains(a)),
+            (Op::Subset, [Set(s), Set(t)]) => Bool(s.is_subset(t)),
+            (Op::Insert, [Set(s), a]) if fits(a) => Value::set(s.iter().chain([a]).cloned()),
+            (Op::Remove, [Set(s), a]) => Value::set(s.iter().filter(|&member| member != a).cloned()),
+            (Op::Union, [Set(s), Set(t)]) => set(&**s | &**t),
+            (Op::Intersection, [Set(s), Set(t)]) => set(&**s & &**t),
+            (Op::Difference, [Set(s), Set(t)]) => set(&**s - &**t),
+            _ => return None,
+        })
+    }
+}
+
+/// Where `part` first occurs in `word`.
+fn find(part: &[Value], word: &[Value]) -> Option<usize> {
+    if part.is_empty() { Some(0) } else { word.windows(part.len()).position(|there| there == part) }
+}

@@ -1,0 +1,275 @@
+//! Rules: the programs that describe functionals. Like terms, they are shared trees.
+
+use std::sync::Arc;
+
+use super::sort::SortId;
+use super::stack::deep;
+use super::term::{Binder, SymbolId, Term, Var};
+use super::value::Value;
+
+/// A clause's place in its model; see [`super::Clause`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClauseId(pub u32);
+
+#[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
+pub enum RuleKind {
+    /// A value that does not fit the symbol's sort is stored as undefined.
+    Update { symbol: SymbolId, args: Vec<Term>, value: Term },
+    /// Rules that fire together; `skip` is none.
+    Par(Vec<Rule>),
+    If { branches: Vec<(Term, Rule)>, otherwise: Rule },
+    /// The functional is undefined here, perhaps with a reason to show.
+    Fail(Option<Arc<str>>),
+    /// Binds a value. A `let` by name for which that would differ is expanded when it is read.
+    Let { var: Var, value: Term, body: Rule },
+    ChooseAmong(Vec<Rule>),
+    Choose { binders: Vec<Binder>, guard: Term, body: Rule },
+    Forall { binders: Vec<Binder>, guard: Term, body: Rule },
+    Create { var: Var, body: Rule },
+    Seq(Vec<Rule>),
+    /// Repeats its body inside the step, as `seq` would, until it changes nothing.
+    Iterate(Rule),
+    /// The term is a `TermKind::Ask`.
+    Issue(Term),
+    /// A named rule, by its place in the model. Arguments are passed by value.
+    Call { rule: usize, args: Vec<Term> },
+    /// Occurs only in [`super::Ema::dispatched`].
+    Switch(Switch),
+}
+
+/// Guards that compare one term with literals, gathered into a jump.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Switch {
+    pub on: Term,
+    /// Sorted by [`Value::code`].
+    pub cases: Vec<(i64, Rule)>,
+    /// For every other defined value.
+    pub otherwise: Rule,
+    /// The rule as it was written, which serves where `on` is undefined.
+    pub plain: Rule,
+}
+
+impl Switch {
+    /// The rule to follow where `on` has this value.
+    #[inline]
+    pub fn case(&self, value: &Value) -> &Rule {
+        let Some(code) = value.code() else {
+            return if value.is_undef() { &self.plain } else { &self.otherwise };
+        };
+        match self.cases.get(code as usize) {
+            Some((key, rule)) if *key == code => rule,
+            _ => self.cases.binary_search_by_key(&code, |case| case.0).map_or(&self.otherwise, |at| &self.cases[at].1),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    kind: RuleKind,
+    line: u32,
+    clause: ClauseId,
+}
+
+/// A rule. `==` is structural, and ignores where the rule was written.
+#[derive(Clone, Debug)]
+pub struct Rule(Arc<Node>);
+
+impl PartialEq for Rule {
+    fn eq(&self, other: &Rule) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || deep(|| self.kind() == other.kind())
+    }
+}
+
+impl From<RuleKind> for Rule {
+    fn from(kind: RuleKind) -> Rule {
+        Rule(Arc::new(Node { kind, line: 0, clause: ClauseId::default() }))
+    }
+}
+
+impl Rule {
+    pub fn skip() -> Rule {
+        RuleKind::Par(Vec::new()).into()
+    }
+
+    pub fn fail() -> Rule {
+        RuleKind::Fail(None).into()
+    }
+
+    pub fn fail_because(reason: &str) -> Rule {
+        RuleKind::Fail(Some(reason.into())).into()
+    }
+
+    pub fn update(symbol: SymbolId, args: impl Into<Vec<Term>>, value: Term) -> Rule {
+        RuleKind::Update { symbol, args: args.into(), value }.into()
+    }
+
+    /// `accept` or `reject`.
+    pub fn halt(accept: bool) -> Rule {
+        let status = if accept { Value::ACC } else { Value::REJ };
+        Rule::update(SymbolId::STATUS, [], Term::constant(status, SortId::STATUS))
+    }
+
+    /// The rules together, flattened.
+    pub fn par(rules: impl IntoIterator<Item = Rule>) -> Rule {
+        let mut parts = Vec::new();
+        for rule in rules {
+            parts.extend_from_slice(rule.parts());
+        }
+        if parts.len() == 1 { parts.remove(0) } else { RuleKind::Par(parts).into() }
+    }
+
+    /// `if guard then body end`.
+    pub fn when(guard: Term, body: Rule) -> Rule {
+        Rule::first_of([(guard, body)], Rule::skip())
+    }
+
+    /// An `if` with its `elif`s, without the branches that literal guards rule out.
+    pub fn first_of(branches: impl IntoIterator<Item = (Term, Rule)>, mut otherwise: Rule) -> Rule {
+        let mut kept = Vec::new();
+        for (guard, body) in branches {
+            match guard.value() {
+                Some(Value::Bool(false)) => {}
+                Some(Value::Bool(true)) => {
+                    otherwise = body;
+                    break;
+                }
+                _ => kept.push((guard, body)),
+            }
+        }
+        if kept.is_empty() { otherwise } else { RuleKind::If { branches: kept, otherwise }.into() }
+    }
+
+    /// Any one of the rules; `fail` if there is none.
+    pub fn one_of(mut rules: Vec<Rule>) -> Rule {
+        match rules.len() {
+            0 => Rule::fail(),
+            1 => rules.remove(0),
+            _ => RuleKind::ChooseAmong(rules).into(),
+        }
+    }
+
+    /// Marks the line of the source file, counted from 1, for messages. Parts inherit it.
+    pub fn at_line(mut self, line: u32) -> Rule {
+        Arc::make_mut(&mut self.0).line = line;
+        self
+    }
+
+    pub(super) fn in_clause(mut self, clause: ClauseId) -> Rule {
+        Arc::make_mut(&mut self.0).clause = clause;
+        self
+    }
+
+    /// Another rule in the same place.
+    pub fn with_kind(&self, kind: RuleKind) -> Rule {
+        Rule(Arc::new(Node { kind, line: self.0.line, clause: self.0.clause }))
+    }
+
+    #[inline]
+    pub fn kind(&self) -> &RuleKind {
+        &self.0.kind
+    }
+
+    /// The line of the source file, or 0.
+    pub fn line(&self) -> u32 {
+        self.0.line
+    }
+
+    /// The clause of an update, a `fail` or an `issue` of [`super::Ema::step`].
+    #[inline]
+    pub fn clause(&self) -> ClauseId {
+        self.0.clause
+    }
+
+    /// A number that tells this node from every other living one.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// The rules that fire together here.
+    pub fn parts(&self) -> &[Rule] {
+        match self.kind() {
+            RuleKind::Par(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub fn is_skip(&self) -> bool {
+        self.parts().is_empty()
+    }
+
+    /// The immediate subrules. A switch has its plain form alone.
+    pub fn children(&self) -> Vec<&Rule> {
+        use RuleKind::*;
+        match self.kind() {
+            Update { .. } | Fail(_) | Issue(_) | Call { .. } => Vec::new(),
+            Par(rules) | ChooseAmong(rules) | Seq(rules) => rules.iter().collect(),
+            If { branches, otherwise } => branches.iter().map(|branch| &branch.1).chain([otherwise]).collect(),
+            Let { body, .. } | Choose { body, .. } | Forall { body, .. } | Create { body, .. } | Iterate(body) => vec![body],
+            Switch(switch) => vec![&switch.plain],
+        }
+    }
+
+    /// The terms of this node, without those of its subrules.
+    pub fn terms(&self) -> Vec<&Term> {
+        use RuleKind::*;
+        match self.kind() {
+            Update { args, value, .. } => args.iter().chain([value]).collect(),
+            If { branches, .. } => branches.iter().map(|branch| &branch.0).collect(),
+            Let { value, .. } | Issue(value) => vec![value],
+            Choose { binders, guard, .. } | Forall { binders, guard, .. } => {
+                binders.iter().flat_map(Binder::terms).chain([guard]).collect()
+            }
+            Call { args, .. } => args.iter().collect(),
+            Par(_) | Fail(_) | ChooseAmong(_) | Create { .. } | Seq(_) | Iterate(_) | Switch(_) => Vec::new(),
+        }
+    }
+
+    /// Visits this rule and then its subrules.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Rule)) {
+        visit(self);
+        deep(|| self.children().into_iter().for_each(|child| child.walk(visit)));
+    }
+
+    /// Visits every term and subterm of this rule and its subrules.
+    pub fn walk_terms<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+        self.walk(&mut |rule| rule.terms().into_iter().for_each(|term| term.walk(visit)));
+    }
+
+    /// The same node over other terms and immediate subrules. A switch gives way to its plain form.
+    pub fn map(&self, term: &mut impl FnMut(&Term) -> Term, rule: &mut impl FnMut(&Rule) -> Rule) -> Rule {
+        use RuleKind::*;
+        deep(|| {
+            self.with_kind(match self.kind() {
+                Update { symbol, args, value } => {
+                    Update { symbol: *symbol, args: args.iter().map(&mut *term).collect(), value: term(value) }
+                }
+                Par(rules) => Par(rules.iter().map(rule).collect()),
+                ChooseAmong(rules) => ChooseAmong(rules.iter().map(rule).collect()),
+                Seq(rules) => Seq(rules.iter().map(rule).collect()),
+                If { branches, otherwise } => If {
+                    branches: branches.iter().map(|(guard, body)| (term(guard), rule(body))).collect(),
+                    otherwise: rule(otherwise),
+                },
+                Fail(reason) => Fail(reason.clone()),
+                Let { var, value, body } => Let { var: var.clone(), value: term(value), body: rule(body) },
+                Choose { binders, guard, body } => {
+                    Choose { binders: binders.iter().map(|b| b.map(term)).collect(), guard: term(guard), body: rule(body) }
+                }
+                Forall { binders, guard, body } => {
+                    Forall { binders: binders.iter().map(|b| b.map(term)).collect(), guard: term(guard), body: rule(body) }
+                }
+                Create { var, body } => Create { var: var.clone(), body: rule(body) },
+                Iterate(body) => Iterate(rule(body)),
+                Issue(query) => Issue(term(query)),
+                Call { rule, args } => Call { rule: *rule, args: args.iter().map(term).collect() },
+                Switch(switch) => return rule(&switch.plain),
+            })
+        })
+    }
+
+    /// Applies `f` to each whole term of this rule and its subrules.
+    pub fn map_terms(&self, f: &impl Fn(&Term) -> Term) -> Rule {
+        self.map(&mut |term| f(term), &mut |rule| rule.map_terms(f))
+    }
+}

@@ -1,0 +1,148 @@
+//! States, and the updates that lead from one to the next.
+
+use std::sync::Arc;
+
+use super::rule::ClauseId;
+use super::signature::Definition;
+use super::table::{Args, Table};
+use super::term::SymbolId;
+use super::value::Value;
+
+/// The interpretation of one symbol.
+#[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
+pub enum Slot {
+    Constant(Value),
+    /// A dynamic function.
+    Table(Table),
+    /// A static function given by its points, which all states of a run share.
+    Static(Arc<Table>),
+    /// A static function that is computed at each use, or an external symbol.
+    Defined(Arc<Definition>),
+}
+
+/// A multialgebra: the interpretation of every symbol, the static inputs included.
+#[derive(Clone, Debug)]
+pub struct State {
+    /// One for each symbol.
+    pub slots: Vec<Slot>,
+    /// The atoms from this number on are the reserve.
+    pub next_atom: u64,
+    /// Unreachable atoms are dropped after the step that brings `next_atom` to this number.
+    pub collect_at: u64,
+}
+
+impl PartialEq for State {
+    fn eq(&self, other: &State) -> bool {
+        self.slots == other.slots
+    }
+}
+
+/// A symbol at some arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    pub symbol: SymbolId,
+    pub args: Args,
+}
+
+#[derive(Clone, Debug)]
+pub struct Update {
+    pub location: Location,
+    pub value: Value,
+    /// The clause that made it.
+    pub clause: ClauseId,
+}
+
+/// What a set of updates would do to a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Nothing,
+    /// The machine notices that it has halted. Such a step is not counted.
+    StatusOnly,
+    Change,
+}
+
+impl State {
+    /// The value of a constant or of a table's point; undefined for a computed function.
+    #[inline]
+    pub fn get(&self, symbol: SymbolId, args: &[Value]) -> Value {
+        match &self.slots[symbol.index()] {
+            Slot::Constant(value) => value.clone(),
+            Slot::Table(table) => table.get(args),
+            Slot::Static(table) => table.get(args),
+            Slot::Defined(_) => Value::Undef,
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, location: &Location) -> Value {
+        self.get(location.symbol, &location.args)
+    }
+
+    /// Sets a constant or a table's point. The arguments and the value must fit their sorts.
+    #[inline]
+    pub fn set(&mut self, symbol: SymbolId, args: &[Value], value: Value) {
+        match &mut self.slots[symbol.index()] {
+            Slot::Constant(old) => *old = value,
+            Slot::Table(table) => table.set(args, value),
+            Slot::Static(table) => Arc::make_mut(table).set(args, value),
+            Slot::Defined(_) => {}
+        }
+    }
+
+    pub fn table(&self, symbol: SymbolId) -> Option<&Table> {
+        match &self.slots[symbol.index()] {
+            Slot::Table(table) => Some(table),
+            Slot::Static(table) => Some(table),
+            _ => None,
+        }
+    }
+
+    /// `Some(true)` once accepted, `Some(false)` once rejected.
+    #[inline]
+    pub fn halted(&self) -> Option<bool> {
+        match self.slots[SymbolId::STATUS.index()] {
+            Slot::Constant(Value::Element(status @ 1..)) => Some(status == 1),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn effect(&self, updates: &[Update]) -> Effect {
+        let mut effect = Effect::Nothing;
+        // Translations move the head last, and that is the update most likely to change something.
+        for update in updates.iter().rev() {
+            if self.at(&update.location) != update.value {
+                if update.location.symbol != SymbolId::STATUS {
+                    return Effect::Change;
+                }
+                effect = Effect::StatusOnly;
+            }
+        }
+        effect
+    }
+
+    #[inline]
+    pub fn apply(&mut self, updates: &[Update]) {
+        for Update { location, value, .. } in updates {
+            self.set(location.symbol, &location.args, value.clone());
+        }
+    }
+
+    /// Applies the updates, and gives those that lead back, in the order to apply them.
+    pub fn apply_reversibly(&mut self, updates: &[Update]) -> Vec<Update> {
+        let undo = updates.iter().map(|update| Update { value: self.at(&update.location), ..update.clone() }).collect();
+        self.apply(updates);
+        undo
+    }
+
+    /// About how many bytes its dynamic part holds.
+    pub fn bytes(&self) -> usize {
+        let own = |slot: &Slot| match slot {
+            Slot::Constant(value) => value.heap_bytes(),
+            Slot::Table(table) => table.bytes(),
+            Slot::Static(_) | Slot::Defined(_) => 0,
+        };
+        self.slots.iter().map(|slot| size_of::<Slot>() + own(slot)).sum()
+    }
+}

@@ -1,0 +1,292 @@
+//! A function that differs from one value at finitely many points.
+//!
+//! Points that lie close together are cells of one growing array, a byte each where the result
+//! sort is small. Far points go to a hash map. Compiled code works on the same array in place.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::sort::{Scalar, SortId, Sorts};
+use super::value::Value;
+
+/// The arguments of a location.
+pub type Args = SmallVec<[Value; 1]>;
+
+/// How argument tuples are numbered: the first argument's code, then one digit for each further
+/// argument. Only a function whose further arguments are finite has a layout.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    first: Scalar,
+    /// For each further argument: its kind, its least code and how many codes it has.
+    pub digits: Vec<(Scalar, i64, i64)>,
+    pub result: Scalar,
+}
+
+impl Layout {
+    fn new(sorts: &Sorts, args: &[SortId], result: SortId) -> Option<Layout> {
+        let digit = |&sort: &SortId| {
+            let size = i64::try_from(sorts.size(sort)?).ok()?;
+            Some((sorts.scalar(sort)?, sorts.codes(sort)?.0, size))
+        };
+        let digits = args.get(1..)?.iter().map(digit).collect::<Option<_>>()?;
+        Some(Layout { first: sorts.scalar(args[0])?, digits, result: sorts.scalar(result)? })
+    }
+
+    #[inline]
+    fn index(&self, args: &[Value]) -> Option<i64> {
+        let mut index = args[0].code()?;
+        for (arg, (_, least, size)) in args[1..].iter().zip(&self.digits) {
+            index = index.checked_mul(*size)?.checked_add(arg.code()? - least)?;
+        }
+        Some(index)
+    }
+
+    fn args(&self, mut index: i64) -> Args {
+        let mut args = Args::new();
+        for (scalar, least, size) in self.digits.iter().rev() {
+            args.push(scalar.decode(least + index.rem_euclid(*size)));
+            index = index.div_euclid(*size);
+        }
+        args.push(self.first.decode(index));
+        args.reverse();
+        args
+    }
+}
+
+/// The array: each cell holds a [`Value::code`] or one of the marks below.
+#[derive(Clone, Debug)]
+pub enum Cells {
+    Bytes(Vec<u8>),
+    Longs(Vec<i64>),
+}
+
+impl Cells {
+    pub const UNDEF_BYTE: u8 = u8::MAX;
+    pub const UNDEF_LONG: i64 = i64::MIN;
+    /// The value has no code, and is kept in the map (or is the table's `else` value).
+    pub const SPILLED: i64 = i64::MIN + 1;
+
+    #[inline]
+    fn len(&self) -> usize {
+        match self {
+            Cells::Bytes(cells) => cells.len(),
+            Cells::Longs(cells) => cells.len(),
+        }
+    }
+
+    #[inline]
+    fn get(&self, at: usize) -> i64 {
+        match self {
+            Cells::Bytes(cells) if cells[at] == Cells::UNDEF_BYTE => Cells::UNDEF_LONG,
+            Cells::Bytes(cells) => cells[at].into(),
+            Cells::Longs(cells) => cells[at],
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, at: usize, code: i64) {
+        match self {
+            Cells::Bytes(cells) => cells[at] = Cells::byte(code),
+            Cells::Longs(cells) => cells[at] = code,
+        }
+    }
+
+    #[inline]
+    fn byte(code: i64) -> u8 {
+        u8::try_from(code).unwrap_or(Cells::UNDEF_BYTE)
+    }
+
+    #[inline]
+    fn encode(value: &Value) -> i64 {
+        match value.code() {
+            Some(code) if code > Cells::SPILLED => code,
+            _ if value.is_undef() => Cells::UNDEF_LONG,
+            _ => Cells::SPILLED,
+        }
+    }
+
+    fn widen(&mut self, before: usize, after: usize, code: i64) {
+        fn widen<T: Copy>(cells: &mut Vec<T>, before: usize, after: usize, blank: T) {
+            let old = cells.len();
+            cells.reserve_exact(before + after);
+            cells.resize(old + before + after, blank);
+            if before > 0 {
+                cells.copy_within(..old, before);
+                cells[..before].fill(blank);
+            }
+        }
+        match self {
+            Cells::Bytes(cells) => widen(cells, before, after, Cells::byte(code)),
+            Cells::Longs(cells) => widen(cells, before, after, code),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    otherwise: Value,
+    layout: Option<Layout>,
+    /// The index of the first cell.
+    start: i64,
+    cells: Cells,
+    /// The points outside the array and the spilled ones. None has the `else` value.
+    map: FxHashMap<Args, Value>,
+    heap_bytes: usize,
+}
+
+impl Table {
+    /// The function with the value `otherwise` everywhere.
+    pub fn new(sorts: &Sorts, args: &[SortId], result: SortId, otherwise: Value) -> Table {
+        let small = sorts.codes(result).is_some_and(|(lo, hi)| lo >= 0 && hi < Cells::UNDEF_BYTE.into());
+        let cells = if small { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
+        Table { otherwise, layout: Layout::new(sorts, args, result), start: 0, cells, map: FxHashMap::default(), heap_bytes: 0 }
+    }
+
+    /// The `else` value.
+    pub fn otherwise(&self) -> &Value {
+        &self.otherwise
+    }
+
+    #[inline]
+    fn cell(&self, index: i64) -> Option<usize> {
+        let at = index.wrapping_sub(self.start) as usize;
+        (at < self.cells.len()).then_some(at)
+    }
+
+    /// The value at arguments that fit their sorts.
+    #[inline]
+    pub fn get(&self, args: &[Value]) -> Value {
+        if let Some(layout) = &self.layout
+            && let Some(at) = layout.index(args).and_then(|index| self.cell(index))
+        {
+            match self.cells.get(at) {
+                Cells::UNDEF_LONG => return Value::Undef,
+                Cells::SPILLED => {}
+                code => return layout.result.decode(code),
+            }
+        }
+        self.map.get(args).unwrap_or(&self.otherwise).clone()
+    }
+
+    /// Sets a value that fits the result sort, or is undefined.
+    #[inline]
+    pub fn set(&mut self, args: &[Value], value: Value) {
+        if let Some(index) = self.layout.as_ref().and_then(|layout| layout.index(args))
+            && let Some(at) = self.cell(index).or_else(|| (value != self.otherwise).then(|| self.cover(index))?)
+        {
+            let (old, new) = (self.cells.get(at), Cells::encode(&value));
+            self.cells.set(at, new);
+            if new != Cells::SPILLED {
+                if old == Cells::SPILLED {
+                    self.set_in_map(args, self.otherwise.clone());
+                }
+                return;
+            }
+        }
+        self.set_in_map(args, value);
+    }
+
+    fn set_in_map(&mut self, args: &[Value], value: Value) {
+        let key_bytes: usize = args.iter().map(|arg| arg.heap_bytes() + size_of::<Value>()).sum();
+        let old = if value == self.otherwise {
+            self.map.remove(args)
+        } else {
+            self.heap_bytes += key_bytes + value.heap_bytes();
+            self.map.insert(args.into(), value)
+        };
+        self.heap_bytes -= old.map_or(0, |old| key_bytes + old.heap_bytes()).min(self.heap_bytes);
+    }
+
+    /// Grows the array to hold `index` if that keeps it dense enough, and gives that cell's place.
+    /// It grows by a quarter at least, so the cost for each cell is constant.
+    pub fn cover(&mut self, index: i64) -> Option<usize> {
+        const EDGE: i64 = 1 << 62;
+        if self.cell(index).is_none() && self.layout.is_some() && (-EDGE..EDGE).contains(&index) {
+            let length = self.cells.len() as i64;
+            let start = if length == 0 && index.abs() > 32 { index } else { self.start };
+            let (before, after) = ((start - index).max(0), (index - start - (length - 1)).max(0));
+            if before + after > length.min(1 << 20) + 64 + 16 * self.map.len() as i64 {
+                return None;
+            }
+            let padded = |gap: i64| if gap > 0 { gap + length / 4 + 8 } else { 0 };
+            self.start = start - padded(before);
+            self.cells.widen(padded(before) as usize, padded(after) as usize, Cells::encode(&self.otherwise));
+            self.absorb_map();
+        }
+        self.cell(index)
+    }
+
+    fn absorb_map(&mut self) {
+        let Some(layout) = &self.layout else { return };
+        let covered = |args: &Args| layout.index(args).is_some_and(|index| self.cell(index).is_some());
+        let points: Vec<_> = self.map.iter().filter(|point| covered(point.0)).map(|(a, v)| (a.clone(), v.clone())).collect();
+        for (args, value) in points {
+            self.set_in_map(&args, self.otherwise.clone());
+            self.set(&args, value);
+        }
+    }
+
+    pub fn layout(&self) -> Option<&Layout> {
+        self.layout.as_ref()
+    }
+
+    /// The index of the first cell, and the array. A spilled cell must change through `set`.
+    pub fn array(&mut self) -> (i64, &mut Cells) {
+        (self.start, &mut self.cells)
+    }
+
+    /// The cells that differ from the `else` value and are not spilled.
+    fn marked(&self, cells: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {
+        let blank = Cells::encode(&self.otherwise);
+        cells.filter(move |&at| ![blank, Cells::SPILLED].contains(&self.cells.get(at)))
+    }
+
+    /// How many points differ from the `else` value.
+    pub fn count(&self) -> usize {
+        self.marked(0..self.cells.len()).count() + self.map.len()
+    }
+
+    fn point(&self, at: usize) -> Option<(Args, Value)> {
+        let args = self.layout.as_ref()?.args(self.start + at as i64);
+        let value = self.get(&args);
+        Some((args, value))
+    }
+
+    /// The points that differ from the `else` value, in the order of their arguments.
+    pub fn points(&self) -> impl Iterator<Item = (Args, Value)> {
+        let mut far: Vec<_> = self.map.iter().collect();
+        far.sort_unstable_by(|a, b| a.0.cmp(b.0));
+        let mut far = far.into_iter().map(|(args, value)| (args.clone(), value.clone())).peekable();
+        let mut near = self.marked(0..self.cells.len()).filter_map(|at| self.point(at)).peekable();
+        std::iter::from_fn(move || match (near.peek(), far.peek()) {
+            (Some(a), Some(b)) if b.0 < a.0 => far.next(),
+            _ => near.next().or_else(|| far.next()),
+        })
+    }
+
+    /// The arguments of the last of [`Table::points`].
+    pub fn last_point(&self) -> Option<Args> {
+        let near = self.marked(0..self.cells.len()).next_back().and_then(|at| self.point(at));
+        near.map(|point| point.0).max(self.map.keys().max().cloned())
+    }
+
+    /// The same function without its points.
+    pub fn emptied(&self, otherwise: Value) -> Table {
+        let cells = if matches!(self.cells, Cells::Bytes(_)) { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
+        Table { otherwise, layout: self.layout.clone(), start: 0, cells, map: FxHashMap::default(), heap_bytes: 0 }
+    }
+
+    /// About how many bytes it holds, with the room that its next growth needs.
+    pub fn bytes(&self) -> usize {
+        let width = if matches!(self.cells, Cells::Bytes(_)) { 1 } else { 8 };
+        self.cells.len() * width / 4 * 5 + 3 * self.map.capacity() * size_of::<(Args, Value)>() + self.heap_bytes
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Table) -> bool {
+        self.otherwise == other.otherwise && self.points().eq(other.points())
+    }
+}

@@ -1,0 +1,297 @@
+//! Typed terms. A term is a shared tree: cloning and hashing cost nothing, and `==` is structural.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rustc_hash::FxBuildHasher;
+
+use super::op::Op;
+use super::sort::{SortId, Sorts};
+use super::stack::deep;
+use super::value::Value;
+
+/// A symbol's place in its signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub u32);
+
+impl SymbolId {
+    pub const STATUS: SymbolId = SymbolId(0);
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A bound variable. Its identity is `id`; the name is for people.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Var {
+    pub id: u32,
+    pub name: Arc<str>,
+    pub sort: SortId,
+}
+
+impl Var {
+    /// A variable that differs from every other, so substitution never captures.
+    pub fn fresh(name: &str, sort: SortId) -> Var {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        Var { id: NEXT.fetch_add(1, Ordering::Relaxed), name: name.into(), sort }
+    }
+}
+
+/// What a bound variable ranges over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    /// The variable's own sort, which is finite.
+    Sort,
+    Set(Term),
+    /// `lo..hi`, with `hi` left out.
+    Interval(Term, Term),
+    /// `{a, b}` written in place, which needs no `Set` sort.
+    List(Vec<Term>),
+}
+
+/// `x in D`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    pub var: Var,
+    pub domain: Domain,
+}
+
+impl Binder {
+    pub fn terms(&self) -> Vec<&Term> {
+        match &self.domain {
+            Domain::Sort => vec![],
+            Domain::Set(set) => vec![set],
+            Domain::Interval(lo, hi) => vec![lo, hi],
+            Domain::List(items) => items.iter().collect(),
+        }
+    }
+
+    pub fn map(&self, f: &mut impl FnMut(&Term) -> Term) -> Binder {
+        let domain = match &self.domain {
+            Domain::Sort => Domain::Sort,
+            Domain::Set(set) => Domain::Set(f(set)),
+            Domain::Interval(lo, hi) => Domain::Interval(f(lo), f(hi)),
+            Domain::List(items) => Domain::List(items.iter().map(f).collect()),
+        };
+        Binder { var: self.var.clone(), domain }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    All,
+    Some,
+    /// `{x in D with t}`, a set.
+    Those,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum TermKind {
+    Const(Value),
+    Var(Var),
+    /// A static or dynamic symbol. An argument that does not fit its sort makes it undefined.
+    Apply(SymbolId, Vec<Term>),
+    Op(Op, Vec<Term>),
+    If(Term, Term, Term),
+    Quantified(Quantifier, Binder, Term),
+    /// An external symbol. A tag, as in `fresh#2`, makes this use a query of its own.
+    Ask { symbol: SymbolId, tag: Option<Arc<str>>, args: Vec<Term> },
+}
+
+#[derive(Debug)]
+struct Node {
+    kind: TermKind,
+    sort: SortId,
+    asks: bool,
+    depth: u32,
+    size: u32,
+    hash: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Term(Arc<Node>);
+
+impl Term {
+    pub fn new(kind: TermKind, sort: SortId) -> Term {
+        let (mut asks, mut depth, mut size) = (matches!(kind, TermKind::Ask { .. }), 0, 1u32);
+        kind.each_child(|child| {
+            asks |= child.asks();
+            depth = depth.max(child.depth());
+            size = size.saturating_add(child.size());
+        });
+        let hash = FxBuildHasher.hash_one((&kind, sort));
+        Term(Arc::new(Node { kind, sort, asks, depth: depth + 1, size, hash }))
+    }
+
+    pub fn constant(value: Value, sort: SortId) -> Term {
+        Term::new(TermKind::Const(value), sort)
+    }
+
+    pub fn truth(truth: bool) -> Term {
+        Term::constant(Value::Bool(truth), SortId::BOOL)
+    }
+
+    pub fn element(index: u32, sort: SortId) -> Term {
+        Term::constant(Value::Element(index), sort)
+    }
+
+    pub fn var(var: &Var) -> Term {
+        Term::new(TermKind::Var(var.clone()), var.sort)
+    }
+
+    pub fn op(op: Op, args: impl Into<Vec<Term>>, sort: SortId) -> Term {
+        Term::new(TermKind::Op(op, args.into()), sort)
+    }
+
+    /// The strict equality: undefined if a side is, even the constant `undef`.
+    pub fn equals(&self, other: &Term) -> Term {
+        Term::op(Op::Eq, [self.clone(), other.clone()], SortId::BOOL)
+    }
+
+    pub fn is_undef(&self) -> Term {
+        Term::op(Op::IsUndef, [self.clone()], SortId::BOOL)
+    }
+
+    pub fn negated(&self) -> Term {
+        match self.kind() {
+            TermKind::Op(Op::Not, inner) => inner[0].clone(),
+            TermKind::Const(Value::Bool(truth)) => Term::truth(!truth),
+            _ => Term::op(Op::Not, [self.clone()], SortId::BOOL),
+        }
+    }
+
+    /// The conjunction, flattened and without its `true` parts.
+    pub fn all(parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::connect(Op::And, parts)
+    }
+
+    /// The disjunction, flattened and without its `false` parts.
+    pub fn any(parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::connect(Op::Or, parts)
+    }
+
+    fn connect(op: Op, parts: impl IntoIterator<Item = Term>) -> Term {
+        let neutral = Value::Bool(op == Op::And);
+        let mut kept = Vec::new();
+        for part in parts {
+            kept.extend(part.operands(op).iter().filter(|term| term.value() != Some(&neutral)).cloned());
+        }
+        match kept.len() {
+            0 => Term::constant(neutral, SortId::BOOL),
+            1 => kept.remove(0),
+            _ => Term::op(op, kept, SortId::BOOL),
+        }
+    }
+
+    /// The operands if this is an application of `op`, else the term alone.
+    pub fn operands(&self, op: Op) -> &[Term] {
+        match self.kind() {
+            TermKind::Op(own, args) if *own == op => args,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    #[inline]
+    pub fn kind(&self) -> &TermKind {
+        &self.0.kind
+    }
+
+    #[inline]
+    pub fn sort(&self) -> SortId {
+        self.0.sort
+    }
+
+    /// The value of a literal.
+    #[inline]
+    pub fn value(&self) -> Option<&Value> {
+        if let TermKind::Const(value) = self.kind() { Some(value) } else { None }
+    }
+
+    /// The value of a term made of literals and built-in operations alone.
+    pub fn folded(&self, sorts: &Sorts) -> Option<Value> {
+        match self.kind() {
+            TermKind::Const(value) => Some(value.clone()),
+            TermKind::Op(op, args) => {
+                let args = deep(|| args.iter().map(|arg| arg.folded(sorts)).collect::<Option<Vec<_>>>())?;
+                Some(op.apply(sorts, self.sort(), &args))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether an external symbol occurs in it.
+    #[inline]
+    pub fn asks(&self) -> bool {
+        self.0.asks
+    }
+
+    #[inline]
+    pub fn depth(&self) -> u32 {
+        self.0.depth
+    }
+
+    /// How many nodes it has when written out, up to `u32::MAX`. Walking it takes that long.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    /// Visits this term and then its subterms.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+        visit(self);
+        deep(|| self.kind().each_child(|child| child.walk(visit)));
+    }
+
+    /// The same node over other immediate subterms.
+    pub fn map_children(&self, f: &mut impl FnMut(&Term) -> Term) -> Term {
+        let kind = deep(|| match self.kind() {
+            TermKind::Const(_) | TermKind::Var(_) => None,
+            TermKind::Apply(symbol, args) => Some(TermKind::Apply(*symbol, args.iter().map(f).collect())),
+            TermKind::Op(op, args) => Some(TermKind::Op(*op, args.iter().map(f).collect())),
+            TermKind::If(test, yes, no) => Some(TermKind::If(f(test), f(yes), f(no))),
+            TermKind::Quantified(which, binder, body) => Some(TermKind::Quantified(*which, binder.map(f), f(body))),
+            TermKind::Ask { symbol, tag, args } => {
+                Some(TermKind::Ask { symbol: *symbol, tag: tag.clone(), args: args.iter().map(f).collect() })
+            }
+        });
+        kind.map_or_else(|| self.clone(), |kind| Term::new(kind, self.sort()))
+    }
+
+    /// Replaces each outermost subterm for which `replacement` gives a term.
+    pub fn replace(&self, replacement: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+        replacement(self).unwrap_or_else(|| self.map_children(&mut |child| child.replace(replacement)))
+    }
+}
+
+impl TermKind {
+    /// Visits the immediate subterms.
+    pub fn each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
+        match self {
+            TermKind::Const(_) | TermKind::Var(_) => {}
+            TermKind::Apply(_, args) | TermKind::Op(_, args) | TermKind::Ask { args, .. } => args.iter().for_each(visit),
+            TermKind::If(test, yes, no) => [test, yes, no].into_iter().for_each(visit),
+            TermKind::Quantified(_, binder, body) => {
+                binder.terms().into_iter().for_each(&mut visit);
+                visit(body);
+            }
+        }
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.0.hash == other.0.hash && self.sort() == other.sort() && deep(|| self.kind() == other.kind())
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}

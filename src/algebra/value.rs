@@ -1,0 +1,215 @@
+//! The elements of the sorts.
+
+use std::any::Any;
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+/// An element of some sort, or undefined.
+///
+/// Each number has one form, so `==` is equality of values: build numbers with `From`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Value {
+    #[default]
+    Undef,
+    Bool(bool),
+    Int(i64),
+    /// The index of an element in its `Enum`.
+    Element(u32),
+    Atom(u64),
+    /// An integer outside `i64`.
+    Big(Arc<BigInt>),
+    /// A fraction that is not an integer.
+    Rat(Arc<BigRational>),
+    Word(Arc<Vec<Value>>),
+    Set(Arc<BTreeSet<Value>>),
+    Tuple(Arc<Vec<Value>>),
+    Foreign(Foreign),
+}
+
+impl Value {
+    pub const GO: Value = Value::Element(0);
+    pub const ACC: Value = Value::Element(1);
+    pub const REJ: Value = Value::Element(2);
+
+    pub fn word(letters: impl IntoIterator<Item = Value>) -> Value {
+        Value::Word(Arc::new(letters.into_iter().collect()))
+    }
+
+    pub fn set(members: impl IntoIterator<Item = Value>) -> Value {
+        Value::Set(Arc::new(members.into_iter().collect()))
+    }
+
+    #[inline]
+    pub fn is_undef(&self) -> bool {
+        matches!(self, Value::Undef)
+    }
+
+    /// The machine word that stands for a truth value, a small integer, an element or an atom.
+    #[inline]
+    pub fn code(&self) -> Option<i64> {
+        match *self {
+            Value::Bool(truth) => Some(truth.into()),
+            Value::Int(n) => Some(n),
+            Value::Element(index) => Some(index.into()),
+            Value::Atom(atom) => i64::try_from(atom).ok(),
+            _ => None,
+        }
+    }
+
+    pub fn element(&self) -> Option<u32> {
+        if let Value::Element(index) = *self { Some(index) } else { None }
+    }
+
+    pub fn letters(&self) -> Option<&[Value]> {
+        if let Value::Word(letters) = self { Some(letters) } else { None }
+    }
+
+    pub fn integer(&self) -> Option<BigInt> {
+        match self {
+            Value::Int(n) => Some((*n).into()),
+            Value::Big(n) => Some((**n).clone()),
+            _ => None,
+        }
+    }
+
+    pub fn fraction(&self) -> Option<BigRational> {
+        match self {
+            Value::Rat(fraction) => Some((**fraction).clone()),
+            _ => self.integer().map(BigRational::from_integer),
+        }
+    }
+
+    /// The size of a number; a fraction counts both its parts.
+    pub fn bits(&self) -> u64 {
+        match self {
+            Value::Big(n) => n.bits(),
+            Value::Rat(fraction) => fraction.numer().bits() + fraction.denom().bits(),
+            _ => 64,
+        }
+    }
+
+    /// About how many bytes this value holds outside itself.
+    pub fn heap_bytes(&self) -> usize {
+        fn sum<'a>(parts: impl Iterator<Item = &'a Value>) -> usize {
+            parts.fold(40, |sum, part| sum + size_of::<Value>() + part.heap_bytes())
+        }
+        match self {
+            Value::Big(_) | Value::Rat(_) => 64 + (self.bits() / 8) as usize,
+            Value::Word(letters) if matches!(letters.first(), Some(Value::Element(_))) => {
+                40 + letters.len() * size_of::<Value>()
+            }
+            Value::Word(parts) | Value::Tuple(parts) => sum(parts.iter()),
+            Value::Set(members) => 2 * sum(members.iter()),
+            Value::Foreign(_) => 64,
+            _ => 0,
+        }
+    }
+
+    fn rank(&self) -> u8 {
+        match self {
+            Value::Undef => 0,
+            Value::Bool(_) => 1,
+            Value::Int(_) | Value::Big(_) | Value::Rat(_) => 2,
+            Value::Element(_) => 3,
+            Value::Atom(_) => 4,
+            Value::Word(_) => 5,
+            Value::Set(_) => 6,
+            Value::Tuple(_) => 7,
+            Value::Foreign(_) => 8,
+        }
+    }
+}
+
+impl From<BigInt> for Value {
+    fn from(n: BigInt) -> Value {
+        n.to_i64().map_or_else(|| Value::Big(Arc::new(n)), Value::Int)
+    }
+}
+
+impl From<BigRational> for Value {
+    fn from(fraction: BigRational) -> Value {
+        if fraction.is_integer() { fraction.into_raw().0.into() } else { Value::Rat(Arc::new(fraction)) }
+    }
+}
+
+/// Numbers are ordered by size, elements as declared, words as in a dictionary.
+impl Ord for Value {
+    fn cmp(&self, other: &Value) -> Ordering {
+        use Value::*;
+        match (self, other) {
+            (Int(a), Int(b)) => a.cmp(b),
+            (Element(a), Element(b)) => a.cmp(b),
+            (Bool(a), Bool(b)) => a.cmp(b),
+            (Atom(a), Atom(b)) => a.cmp(b),
+            (Big(a), Big(b)) => a.cmp(b),
+            (Big(a), Int(_)) => a.sign().cmp(&num_bigint::Sign::NoSign),
+            (Int(_), Big(b)) => num_bigint::Sign::NoSign.cmp(&b.sign()),
+            (Word(a), Word(b)) | (Tuple(a), Tuple(b)) => a.cmp(b),
+            (Set(a), Set(b)) => a.cmp(b),
+            (Foreign(a), Foreign(b)) => a.0.compare(&**b.0),
+            _ => match (self.fraction(), other.fraction()) {
+                // `Ratio`'s own comparison recurses once for each term of the continued fraction.
+                (Some(a), Some(b)) => (a.numer() * b.denom()).cmp(&(b.numer() * a.denom())),
+                _ => self.rank().cmp(&other.rank()),
+            },
+        }
+    }
+}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Value) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// An element of a sort that a library user wrote in Rust.
+#[derive(Clone)]
+pub struct Foreign(Arc<Box<dyn Opaque>>);
+
+trait Opaque: Any + fmt::Display + Send + Sync {
+    fn compare(&self, other: &dyn Opaque) -> Ordering;
+}
+
+impl<T: Any + Ord + fmt::Display + Send + Sync> Opaque for T {
+    fn compare(&self, other: &dyn Opaque) -> Ordering {
+        let other: &dyn Any = other;
+        other.downcast_ref().map_or_else(|| self.type_id().cmp(&other.type_id()), |same| self.cmp(same))
+    }
+}
+
+impl Foreign {
+    pub fn new(value: impl Any + Ord + fmt::Display + Send + Sync) -> Foreign {
+        Foreign(Arc::new(Box::new(value)))
+    }
+
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        let any: &dyn Any = &**self.0;
+        any.downcast_ref()
+    }
+}
+
+impl PartialEq for Foreign {
+    fn eq(&self, other: &Foreign) -> bool {
+        self.0.compare(&**other.0).is_eq()
+    }
+}
+
+impl Eq for Foreign {}
+
+/// Equal values need not print alike, so nothing of them can be hashed.
+impl Hash for Foreign {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl fmt::Debug for Foreign {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

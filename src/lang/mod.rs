@@ -1,0 +1,23 @@
+//! RON and rule text, to and from the algebra.
+//!
+//! Reading goes in stages: [`ron`] finds the strings and their places, `token` and `parse` make a
+//! syntax tree of each, and `check` gives it sorts. Writing gives text that reads back the same.
+
+mod check;
+mod declare;
+mod parse;
+mod print;
+mod read;
+pub mod ron;
+pub mod spelling;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod token;
+mod write;
+
+pub use declare::{read_definition, read_rule, read_setting, read_term, read_value};
+pub use print::Printer;
+pub use read::{Extension, ForeignSymbol, read_ema, read_ema_with};
+pub use token::{identifier_from, is_identifier};
+pub use write::{declaration, write_ema, write_table};
