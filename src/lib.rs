@@ -3,3 +3,4 @@
 mod algebra;
 mod error;
 mod lang;
+mod engine;

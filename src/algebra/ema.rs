@@ -1,6 +1,6 @@
 //! The Evolving MultiAlgebra of Definition 2.6.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::clause::{Clause, Numbering};
 use super::dispatch::dispatch;
@@ -41,17 +41,20 @@ pub struct Traits {
     pub shares: bool,
 }
 
+/// A model. A clone shares the rules, so giving it other inputs costs only the signature.
 #[derive(Clone, Debug)]
 pub struct Ema {
     pub name: String,
     pub signature: Signature,
     pub invariants: Vec<Invariant>,
-    functional: Functional,
-    named: Vec<NamedRule>,
+    /// The letters of which a grammar's language is made, where the file says. No step reads it.
+    pub terminals: Option<Vec<String>>,
+    functional: Arc<Functional>,
+    named: Arc<[NamedRule]>,
     step: Rule,
-    clauses: Vec<Clause>,
+    clauses: Arc<[Clause]>,
     traits: Traits,
-    dispatched: OnceLock<(Rule, Vec<Rule>)>,
+    dispatched: Arc<OnceLock<(Rule, Vec<Rule>)>>,
 }
 
 impl Ema {
@@ -78,12 +81,13 @@ impl Ema {
             name: name.to_owned(),
             signature,
             invariants: Vec::new(),
-            functional,
-            named,
+            terminals: None,
+            functional: functional.into(),
+            named: named.into(),
             step,
-            clauses: numbering.clauses,
+            clauses: numbering.clauses.into(),
             traits: Traits::default(),
-            dispatched: OnceLock::new(),
+            dispatched: Arc::default(),
         };
         ema.traits = ema.find_traits();
         ema
@@ -91,8 +95,8 @@ impl Ema {
 
     /// The same declarations and invariants with another functional.
     pub fn with_functional(&self, functional: Functional) -> Ema {
-        let ema = Ema::with_named_rules(&self.name, self.signature.clone(), functional, self.named.clone());
-        Ema { invariants: self.invariants.clone(), ..ema }
+        let ema = Ema::with_named_rules(&self.name, self.signature.clone(), functional, self.named.to_vec());
+        Ema { invariants: self.invariants.clone(), terminals: self.terminals.clone(), ..ema }
     }
 
     fn find_traits(&self) -> Traits {
@@ -167,7 +171,7 @@ impl Ema {
 
     /// The agents' names, or none if this is no distributed machine.
     pub fn agents(&self) -> Vec<&str> {
-        match &self.functional {
+        match self.functional() {
             Functional::Agents(agents) => agents.iter().map(|agent| agent.0.as_str()).collect(),
             _ => Vec::new(),
         }

@@ -204,6 +204,17 @@ impl Signature {
         Definition::Table { points: points.collect(), otherwise }
     }
 
+    /// Whether the definition of `symbol` reads an input symbol, however indirectly.
+    pub fn reaches_input(&self, symbol: SymbolId) -> bool {
+        let mut reached: IndexSet<SymbolId> = self[symbol].definition.uses().into_iter().collect();
+        let mut next = 0;
+        while let Some(&used) = reached.get_index(next) {
+            reached.extend(self[used].definition.uses());
+            next += 1;
+        }
+        reached.iter().any(|&used| self[used].role.is_input())
+    }
+
     /// The symbols in an order where each comes after those that its definition reads, or else a
     /// symbol that is defined in terms of itself.
     pub fn definition_order(&self) -> Result<Vec<SymbolId>, SymbolId> {

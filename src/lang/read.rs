@@ -41,6 +41,7 @@ struct File {
     functional: FunctionalSyntax,
     #[serde(default)]
     invariants: Map<Text>,
+    terminals: Option<Vec<Text>>,
     #[serde(rename = "tests")]
     _tests: ron::Tests,
 }
@@ -117,6 +118,12 @@ pub fn read_ema_with(source: &str, extension: &Extension) -> Result<Ema, Mistake
     let invariants = invariants.collect::<Result<_, Mistake>>()?;
     let mut ema = Ema::with_named_rules(&file.name.value, signature, functional, named);
     ema.invariants = invariants;
+    let sorts = ema.sorts();
+    let is_letter = |name: &&Text| sorts.all().any(|sort| matches!(*sorts.kind(sort), SortKind::Word(of) if sorts.element(of, &name.value).is_some()));
+    if let Some(stranger) = file.terminals.iter().flatten().find(|name| !is_letter(name)) {
+        return Err(stranger.mistake(format!("`{}` is no letter of any sort of words", stranger.value)));
+    }
+    ema.terminals = file.terminals.map(|names| names.into_iter().map(|name| name.value).collect());
     Ok(ema)
 }
 

@@ -128,6 +128,8 @@ fn describe(source: &str, line_starts: &[usize], error: ron::error::SpannedError
 #[derive(Clone, Debug, Default)]
 pub struct Text {
     pub value: String,
+    /// Whether it was written without quotes.
+    pub bare: bool,
     /// Where the content stands, inside its quotes.
     span: Span,
     /// After each escape: the offset in `value`, and the offset in the file.
@@ -199,7 +201,7 @@ impl Text {
                 (literal[..length].to_owned(), 0..length)
             }
         };
-        Ok(Text { value, span: start + span.start..start + span.end, shifts, line_starts })
+        Ok(Text { value, bare: span.start == 0, span: start + span.start..start + span.end, shifts, line_starts })
     }
 }
 
@@ -229,6 +231,20 @@ fn unescape(literal: &str, shift: &mut impl FnMut(usize, usize)) -> Result<(Stri
 impl<'de> Deserialize<'de> for Text {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Text, D::Error> {
         Text::from_literal(<&RawValue>::deserialize(deserializer)?.get_ron()).map_err(D::Error::custom)
+    }
+}
+
+/// One string, or a list of them.
+#[derive(Clone, Debug, Default)]
+pub struct Texts(pub Vec<Text>);
+
+impl<'de> Deserialize<'de> for Texts {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Texts, D::Error> {
+        let raw = <&RawValue>::deserialize(deserializer)?.get_ron();
+        if raw[blank_length(raw)..].starts_with('[') {
+            return ron::from_str(raw).map(Texts).map_err(|error| D::Error::custom(error.code));
+        }
+        Text::from_literal(raw).map(|text| Texts(vec![text])).map_err(D::Error::custom)
     }
 }
 

@@ -30,6 +30,9 @@ pub fn write_ema(ema: &Ema) -> String {
     file.field("functional", &functional(&mut Printer::of(ema), signature, ema.functional(), 1));
     let invariants = ema.invariants.iter().map(|invariant| entry(&invariant.name, quote(&Printer::of(ema).term(&invariant.term))));
     file.items("invariants", "{", &invariants.collect::<Vec<_>>(), "}");
+    if let Some(terminals) = &ema.terminals {
+        file.field("terminals", &quote_list(terminals));
+    }
     file.finish()
 }
 

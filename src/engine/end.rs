@@ -1,0 +1,77 @@
+//! Where a run stands, what a step did, and why a run ended.
+
+use super::environment::Round;
+use super::limits::Limit;
+use crate::algebra::{ClauseId, Location, State, Value};
+use crate::error::Error;
+
+/// A state, and how many counted steps led to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Position {
+    pub state: State,
+    pub steps: u64,
+}
+
+impl From<State> for Position {
+    fn from(state: State) -> Position {
+        Position { state, steps: 0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum End {
+    Accepted,
+    Rejected,
+    /// Why and where the functional is undefined.
+    Stuck(String),
+    /// The invariant's name.
+    Violated(String),
+    Idle,
+    Limit(Limit),
+    /// The queries without a reply.
+    Waiting(Vec<String>),
+    /// The environment gave something that is no reply.
+    Failed(Error),
+}
+
+impl End {
+    pub fn halted(accepted: bool) -> End {
+        if accepted { End::Accepted } else { End::Rejected }
+    }
+}
+
+impl From<Limit> for End {
+    fn from(limit: Limit) -> End {
+        End::Limit(limit)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Change {
+    pub location: Location,
+    pub old: Value,
+    pub new: Value,
+}
+
+/// One step, in enough detail to show it, undo it and replay it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Move {
+    /// In the order in which they were made: the environment's, then the rules'.
+    pub changes: Vec<Change>,
+    /// The clauses that fired, in order.
+    pub clauses: Vec<ClauseId>,
+    /// False for the step that changes nothing but `status`.
+    pub counted: bool,
+    /// The option taken at each choice, counted from 0.
+    pub choices: Vec<u64>,
+    /// The shared locations that the environment set before the step.
+    pub settings: Round,
+    /// The replies, in the order in which they arrived.
+    pub rounds: Vec<Round>,
+    /// The queries that were issued and had no reply when the step ended.
+    pub unanswered: Vec<String>,
+    /// The dynamic locations that the step read or updated, kept for a distributed machine.
+    pub touched: Vec<Location>,
+    /// Whether unreachable atoms were dropped after the step, and the others renamed.
+    pub collected: bool,
+}

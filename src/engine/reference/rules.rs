@@ -1,0 +1,210 @@
+//! The updates of one step, for one way of choosing and one history (Definition 3.14 of the
+//! interactive paper). Updates, guards and blocks are here; `wide` has the other rules.
+
+use std::mem::take;
+
+use super::ask::Asker;
+use super::eval::Evaluator;
+use super::history::History;
+use super::stuck::Stuck;
+use super::trail::{Key, Trail};
+use crate::algebra::{Args, ClauseId, Ema, Location, Rule, RuleKind, State, SymbolId, Term, Update, Value, deep};
+use crate::engine::environment::Query;
+use crate::engine::limits::{Budget, Limit};
+
+/// How an attempt at a step came out.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// [`Step::updates`] holds a consistent set of updates.
+    Updates,
+    Stuck(Stuck),
+    /// The history is not final.
+    Waiting,
+}
+
+/// Evaluates a model's functional. It is kept from step to step for its buffers.
+pub struct Step<'a> {
+    pub(super) ema: &'a Ema,
+    pub(super) eval: Evaluator<'a>,
+    pub(super) trail: Trail,
+    pub history: History,
+    /// The queries that the last attempt caused.
+    pub caused: Vec<Query>,
+    /// Those of them that a term is waiting for.
+    pub(super) awaited: Vec<Query>,
+    pub updates: Vec<Update>,
+    /// The clauses that issued a query.
+    pub(super) issuers: Vec<ClauseId>,
+    /// A word whose positions are the replies to any query for a `Nat`, as in a grammar.
+    pub positions: Option<SymbolId>,
+    /// The bytes that the caller holds, which count against the limit too.
+    pub held: usize,
+    /// The state's `next_atom` after this attempt.
+    pub(super) next_atom: u64,
+    /// The atoms made in this step, so that each evaluation gives the same ones.
+    pub(super) made: Vec<Key>,
+    pub(super) stuck: Option<Stuck>,
+    pub(super) waiting: bool,
+    pub(super) path: Vec<Value>,
+    pub(super) calls: usize,
+    nesting: usize,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(ema: &'a Ema, budget: &'a Budget) -> Self {
+        Step {
+            ema,
+            eval: Evaluator::new(&ema.signature, budget),
+            trail: Trail::default(),
+            history: History::default(),
+            caused: Vec::new(),
+            awaited: Vec::new(),
+            updates: Vec::new(),
+            issuers: Vec::new(),
+            positions: None,
+            held: 0,
+            next_atom: 0,
+            made: Vec::new(),
+            stuck: None,
+            waiting: false,
+            path: Vec::new(),
+            calls: 0,
+            nesting: 0,
+        }
+    }
+
+    /// Forgets the choices and the history of the last step.
+    #[inline]
+    pub fn begin(&mut self) {
+        self.trail.reset();
+        if self.ema.traits().asks {
+            self.history.clear();
+            self.made.clear();
+        }
+    }
+
+    /// Evaluates the step under the present choices and history. The state is as it was afterwards.
+    #[inline]
+    pub fn attempt(&mut self, state: &mut State) -> Result<Verdict, Limit> {
+        self.attempt_rule(state, self.ema.dispatched())
+    }
+
+    /// [`Step::attempt`] with another rule over the same signature.
+    #[inline]
+    pub fn attempt_rule(&mut self, state: &mut State, rule: &Rule) -> Result<Verdict, Limit> {
+        self.updates.clear();
+        self.trail.rewind();
+        self.eval.held = self.held;
+        self.next_atom = state.next_atom;
+        self.eval.reads.iter_mut().for_each(Vec::clear);
+        if self.ema.traits().asks {
+            self.caused.clear();
+            self.awaited.clear();
+            self.issuers.clear();
+            self.history.values().for_each(|reply| reply.each_atom(&mut |atom| self.next_atom = self.next_atom.max(atom + 1)));
+        }
+        self.eval.tick(state, 16);
+        self.rule(state, rule);
+        if !self.caused.is_empty() {
+            self.history.issued.extend(self.caused.iter().cloned());
+        }
+        let (waiting, stuck) = (take(&mut self.waiting), self.stuck.take());
+        match self.eval.limit.take() {
+            Some(limit) => Err(limit),
+            None if waiting => Ok(Verdict::Waiting),
+            None => Ok(stuck.or_else(|| Stuck::clash(&self.updates)).map_or(Verdict::Updates, Verdict::Stuck)),
+        }
+    }
+
+    /// The value of a term, or `None` while it waits for a reply.
+    #[inline]
+    pub fn value(&mut self, state: &State, term: &Term) -> Option<Value> {
+        if term.asks() { self.ask(state, term) } else { Some(self.eval.value(state, term)) }
+    }
+
+    fn ask(&mut self, state: &State, term: &Term) -> Option<Value> {
+        let known = self.caused.len();
+        let timed = Asker { eval: &mut self.eval, state, history: &self.history, caused: &mut self.caused }.timed(term);
+        self.awaited.extend_from_slice(&self.caused[known..]);
+        self.waiting |= timed.is_none();
+        timed.map(|timed| timed.0)
+    }
+
+    /// The values of terms. Each causes its queries, even if another waits.
+    #[inline]
+    pub(super) fn values<'t>(&mut self, state: &State, terms: impl IntoIterator<Item = &'t Term>) -> Option<Args> {
+        let (mut values, mut complete) = (Args::new(), true);
+        for term in terms {
+            match self.value(state, term) {
+                Some(value) => values.push(value),
+                None => complete = false,
+            }
+        }
+        complete.then_some(values)
+    }
+
+    #[cold]
+    pub(super) fn undefined(&mut self, rule: &Rule, term: &Term, role: &'static str) {
+        self.stuck.get_or_insert_with(|| Stuck::Undefined { rule: rule.clone(), term: term.clone(), role });
+    }
+
+    #[inline]
+    pub(super) fn guard(&mut self, state: &State, rule: &Rule, guard: &Term) -> Option<bool> {
+        self.eval.tick(state, guard.size() as usize).then_some(())?;
+        match self.value(state, guard)? {
+            Value::Bool(holds) => Some(holds),
+            _ => {
+                self.undefined(rule, guard, "the guard");
+                None
+            }
+        }
+    }
+
+    /// A subrule, on a new stack segment every so often.
+    #[inline]
+    pub(super) fn inner(&mut self, state: &mut State, rule: &Rule) {
+        self.nesting += 1;
+        if self.nesting > 16 { deep(|| self.rule(state, rule)) } else { self.rule(state, rule) }
+        self.nesting -= 1;
+    }
+
+    fn rule(&mut self, state: &mut State, mut rule: &Rule) {
+        loop {
+            rule = match rule.kind() {
+                RuleKind::Switch(switch) => switch.case(&self.eval.value(state, &switch.on)),
+                RuleKind::If { branches, otherwise } => 'taken: {
+                    for (guard, body) in branches {
+                        match self.guard(state, rule, guard) {
+                            Some(true) => break 'taken body,
+                            Some(false) => {}
+                            None => return,
+                        }
+                    }
+                    otherwise
+                }
+                RuleKind::Update { symbol, args, value } => return self.update(state, rule, *symbol, args, value),
+                RuleKind::Par(parts) => {
+                    for part in parts {
+                        match part.kind() {
+                            RuleKind::Update { symbol, args, value } => self.update(state, part, *symbol, args, value),
+                            _ => self.inner(state, part),
+                        }
+                    }
+                    return;
+                }
+                _ => return self.rarer(state, rule),
+            }
+        }
+    }
+
+    #[inline]
+    fn update(&mut self, state: &State, rule: &Rule, symbol: SymbolId, terms: &[Term], value: &Term) {
+        self.eval.tick(state, value.size() as usize);
+        let (Some(args), Some(value)) = (self.values(state, terms), self.value(state, value)) else { return };
+        let (sorts, declared) = (self.ema.sorts(), &self.ema.signature[symbol]);
+        if let Some(at) = args.iter().zip(&declared.args).position(|(arg, &sort)| !sorts.fits(sort, arg)) {
+            return self.undefined(rule, &terms[at], "the argument");
+        }
+        self.updates.push(Update { location: Location { symbol, args }, value: sorts.fit(declared.result, value), clause: rule.clause() });
+    }
+}

@@ -1,0 +1,141 @@
+//! Every way to take one step: the update family of a state (Yavorskaya), with the environment's
+//! replies among the choices. Running, searching and debugging all share it.
+
+use std::ops::ControlFlow;
+
+use super::rules::{Step, Verdict};
+use super::stuck::Stuck;
+use crate::algebra::{Effect, SortId, State, Value};
+use crate::engine::end::{Change, End, Move};
+use crate::engine::environment::Query;
+use crate::engine::limits::Limit;
+
+/// Why the successors of a state could not all be listed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Blocked {
+    Limit(Limit),
+    /// A query has infinitely many possible replies; these are pending.
+    Unbounded(Vec<Query>),
+}
+
+impl From<Limit> for Blocked {
+    fn from(limit: Limit) -> Blocked {
+        Blocked::Limit(limit)
+    }
+}
+
+impl From<Blocked> for End {
+    fn from(blocked: Blocked) -> End {
+        match blocked {
+            Blocked::Limit(limit) => End::Limit(limit),
+            Blocked::Unbounded(pending) => End::Waiting(pending.iter().map(|query| query.text().to_owned()).collect()),
+        }
+    }
+}
+
+impl Step<'_> {
+    /// Calls `visit` for each way that is not stuck, with [`Step::updates`] set and the state as it
+    /// was. Two ways may give the same updates. If every way is stuck, gives the first reason.
+    pub fn successors(
+        &mut self,
+        state: &mut State,
+        mut visit: impl FnMut(&mut Self, &mut State) -> ControlFlow<()>,
+    ) -> Result<Option<Stuck>, Blocked> {
+        self.begin();
+        let (mut stuck, mut moved) = (None, false);
+        loop {
+            match self.attempt_with_replies(state)? {
+                Verdict::Stuck(why) => _ = stuck.get_or_insert(why),
+                _ => {
+                    moved = true;
+                    if visit(self, state).is_break() {
+                        return Ok(None);
+                    }
+                }
+            }
+            if !self.trail.advance() {
+                return Ok(stuck.filter(|_| !moved));
+            }
+        }
+    }
+
+    /// An attempt in which the trail also says which replies come, and in which order.
+    pub(super) fn attempt_with_replies(&mut self, state: &mut State) -> Result<Verdict, Blocked> {
+        if self.ema.traits().asks {
+            self.history.clear();
+        }
+        loop {
+            match self.attempt(state)? {
+                Verdict::Waiting => {
+                    let round = self.chosen_round(state)?;
+                    self.history.receive(round);
+                }
+                verdict => return Ok(verdict),
+            }
+        }
+    }
+
+    /// Some of the pending queries, at least one, with replies. Where no rule compares times, the
+    /// order cannot matter, and only the queries that the step waits for are answered.
+    fn chosen_round(&mut self, state: &State) -> Result<Vec<(Query, Value)>, Blocked> {
+        let (timed, mut round) = (self.ema.traits().times, Vec::new());
+        let pending = if timed { self.history.pending() } else { self.awaited.iter().take(1).cloned().collect() };
+        for (at, query) in pending.iter().enumerate() {
+            let sorts = self.ema.sorts();
+            let word = self.positions.filter(|_| query.sort == SortId::NAT).map(|word| state.get(word, &[]));
+            let count = match &word {
+                Some(word) => word.letters().map_or(1, |letters| letters.len() as u64 + 1),
+                None => sorts.size(query.sort).ok_or_else(|| Blocked::Unbounded(self.history.pending()))?,
+            };
+            let may_wait = !round.is_empty() || at + 1 < pending.len();
+            let key = (0, vec![Value::Int(self.history.rounds().into()), Value::Int(at as i64)]);
+            let option = self.trail.choose(Some(key), count.saturating_add(may_wait.into()), None);
+            if option < count {
+                round.push((query.clone(), if word.is_some() { Value::Int(option as i64) } else { sorts.nth(query.sort, option) }));
+            }
+        }
+        Ok(round)
+    }
+
+    /// Applies the present updates.
+    #[inline]
+    pub fn commit(&self, state: &mut State) {
+        state.apply(&self.updates);
+        state.next_atom = self.next_atom;
+    }
+
+    /// The record of the present attempt, made before it is committed.
+    pub fn record(&self, state: &State) -> Move {
+        let mut changes: Vec<Change> = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        for update in self.updates.iter().filter(|update| seen.insert(&update.location)) {
+            let old = state.at(&update.location);
+            changes.extend((old != update.value).then(|| Change { location: update.location.clone(), old, new: update.value.clone() }));
+        }
+        let mut clauses: Vec<_> = self.updates.iter().map(|update| update.clause).chain(self.issuers.iter().copied()).collect();
+        clauses.sort_unstable();
+        clauses.dedup();
+        let written = self.updates.iter().map(|update| &update.location);
+        Move {
+            changes,
+            clauses,
+            counted: state.effect(&self.updates) != Effect::StatusOnly,
+            choices: self.trail.taken(),
+            rounds: self.history.written(self.ema.sorts()),
+            unanswered: self.history.pending().iter().map(|query| query.text().to_owned()).collect(),
+            touched: self.eval.reads.iter().flat_map(|reads| reads.iter().chain(written.clone())).cloned().collect(),
+            ..Move::default()
+        }
+    }
+
+    /// The name of the first invariant that is not true.
+    #[inline]
+    pub fn violated(&mut self, state: &State) -> Result<Option<&str>, Limit> {
+        for invariant in &self.ema.invariants {
+            if self.eval.evaluate(state, &invariant.term, &[])? != Value::Bool(true) {
+                return Ok(Some(&invariant.name));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,126 @@
+//! Replies written down: one line of JSON for each step, a list of rounds.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::end::Move;
+use super::environment::{CHOICES, Entry, Environment, Query, Round, read_entry};
+use crate::algebra::Signature;
+use crate::error::{Error, Mistake};
+
+/// The lines of an `--env` file, checked against a model.
+#[derive(Clone, Debug)]
+pub struct Script {
+    name: String,
+    lines: Arc<[Line]>,
+    /// How many steps have begun.
+    begun: usize,
+    rounds: VecDeque<Round>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Line {
+    number: usize,
+    /// The shared locations to set, and the choices to take.
+    before: Round,
+    rounds: Vec<Round>,
+}
+
+impl Script {
+    /// Reads every line now, so that a bad reply is found even if no step asks for it.
+    pub fn read(signature: &Signature, name: &str, text: &str) -> Result<Script, Error> {
+        let (mut lines, mut start) = (Vec::new(), 0);
+        for (index, content) in text.split_inclusive('\n').enumerate() {
+            if !content.trim().is_empty() {
+                let line = read_line(signature, content).map_err(|mistake| {
+                    let message = format!("line {}: {}", index + 1, mistake.message);
+                    let span = mistake.span.clone().unwrap_or(0..content.len());
+                    Mistake { message, span: Some(start + span.start..start + span.end), ..mistake }.in_source(name, text)
+                })?;
+                lines.push(Line { number: index + 1, ..line });
+            }
+            start += content.len();
+        }
+        Ok(Script { name: name.to_owned(), lines: lines.into(), begun: 0, rounds: VecDeque::new() })
+    }
+
+    /// The same script, with this many steps behind it.
+    pub fn after(&self, steps: usize) -> Script {
+        Script { begun: steps, ..self.clone() }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// Whether it says which options a nondeterministic model takes.
+    pub fn has_choices(&self) -> bool {
+        self.lines.iter().flat_map(|line| &line.before).any(|entry| entry.0 == CHOICES)
+    }
+}
+
+fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
+    let json: Json = serde_json::from_str(text).map_err(|error| {
+        let at = error.column().saturating_sub(1).min(text.trim_end().len());
+        let message = error.to_string();
+        Mistake::at(at..at + 1, format!("this is not JSON: {}", message.split(" at line ").next().unwrap_or(&message)))
+    })?;
+    let shape = || Mistake::new("expected a list of rounds").help(r#"a line looks like [{"offer(1)": "true"}, {"timeout": "true"}]"#);
+    let mut line = Line::default();
+    for round in json.as_array().ok_or_else(shape)? {
+        let mut replies = Round::new();
+        for (key, value) in read_round(round).map_err(|mistake| Mistake { help: shape().help, ..mistake })? {
+            let place = text.find(&Json::from(key.as_str()).to_string()).map(|at| at + 1..at + 1 + key.len());
+            match read_entry(signature, &key, &value).map_err(|mistake| Mistake { span: place, ..mistake })? {
+                Entry::Reply(..) => replies.push((key, value)),
+                Entry::Setting(..) | Entry::Choices(_) => line.before.push((key, value)),
+            }
+        }
+        line.rounds.push(replies);
+    }
+    Ok(line)
+}
+
+/// One round: a JSON object from queries to replies.
+pub fn read_round(json: &Json) -> Result<Round, Mistake> {
+    let entries = json.as_object().ok_or_else(|| Mistake::new("a round is an object from queries to replies"))?;
+    let entry = |(key, value): (&String, &Json)| match value {
+        Json::String(text) => Ok((key.clone(), text.clone())),
+        Json::Bool(_) => Ok((key.clone(), value.to_string())),
+        // A JSON reader may have rounded any other number already.
+        Json::Number(number) if !number.is_f64() => Ok((key.clone(), value.to_string())),
+        Json::Null => Ok((key.clone(), "undef".into())),
+        _ => Err(Mistake::new(format!("write the reply to `{key}` as a string"))),
+    };
+    entries.iter().map(entry).collect()
+}
+
+impl Environment for Script {
+    fn before_step(&mut self) -> Result<Option<Round>, Error> {
+        let line = self.lines.get(self.begun);
+        self.begun += 1;
+        self.rounds = line.map(|line| line.rounds.clone().into()).unwrap_or_default();
+        Ok(line.map(|line| line.before.clone()))
+    }
+
+    fn round(&mut self, _: &[Query]) -> Result<Option<Round>, Error> {
+        Ok(self.rounds.pop_front())
+    }
+
+    fn place(&self) -> String {
+        let line = self.lines.get(self.begun.wrapping_sub(1));
+        line.map_or(self.name.clone(), |line| format!("{}, line {}", self.name, line.number))
+    }
+}
+
+/// The line that makes a run take this step again.
+pub fn script_line(step: &Move) -> String {
+    let mut before = step.settings.clone();
+    if !step.choices.is_empty() {
+        before.push((CHOICES.into(), step.choices.iter().map(u64::to_string).collect::<Vec<_>>().join(" ")));
+    }
+    let rounds = [&before].into_iter().filter(|round| !round.is_empty()).chain(&step.rounds);
+    Json::from_iter(rounds.map(|round| Json::from_iter(round.iter().cloned()))).to_string()
+}

@@ -1,0 +1,72 @@
+//! An automaton as a table of rows: a finite one, or with a stack a pushdown or stack automaton.
+
+use std::collections::BTreeMap;
+
+use crate::family::rows::{Control, Halt, Letter, Put, Reads};
+
+/// Something that a row can read.
+///
+/// A cell of the stack holds a mark, or `marks.len()` where the stack does not reach that far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Cell {
+    /// 0 while the stack is defined, and 1 once a row has lost it.
+    Lost,
+    /// How deep the cursor is: 0 to `near - 1`, `near` for deeper, `near + 1` once it is lost.
+    Depth,
+    /// The letter at this distance from the head.
+    Tape(i64),
+    /// The mark at this depth; the top is 0.
+    Stack(usize),
+    /// The mark at this distance below the cursor.
+    Cursor(i64),
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Row {
+    pub state: Control,
+    pub read: Reads<Cell>,
+    /// How far the head moves to the right; 0 is an empty move.
+    pub shift: i64,
+    /// How many marks leave the top. Popping more than there are loses the stack: it is undefined.
+    pub pop: usize,
+    /// The marks that then go on, the new top first. Pushing a mark that is not there loses the stack.
+    pub push: Vec<Put<Cell>>,
+    /// How much deeper the cursor goes. Going above the top loses the cursor.
+    pub dive: i64,
+    /// `None` keeps the state.
+    pub next: Option<Control>,
+    pub halt: Option<Halt>,
+    /// The line of the file that it came from, or 0.
+    pub line: u32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stack {
+    /// The stack's alphabet: distinct and not empty.
+    pub marks: Vec<String>,
+    /// What it holds at the start, the top first.
+    pub start: Vec<Letter>,
+    /// If it has a cursor: how many depths from the top the rows tell apart.
+    pub near: Option<usize>,
+}
+
+/// Where no row applies the automaton is stuck. Where several do it may take any, unless `first_match`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Automaton {
+    pub name: String,
+    /// Distinct and not empty, as are the letters.
+    pub states: Vec<String>,
+    pub start: Control,
+    /// The tape's alphabet, with the end marker.
+    pub letters: Vec<String>,
+    /// The letter on every cell before and after the input.
+    pub end: Letter,
+    /// The default input, by cell. The head starts on cell 0.
+    pub input: BTreeMap<i64, Letter>,
+    pub stack: Option<Stack>,
+    pub rows: Vec<Row>,
+    /// Of the rows that apply, only the first does.
+    pub first_match: bool,
+    /// The EMA's names for its parts, where they are not the usual ones.
+    pub names: BTreeMap<String, String>,
+}

@@ -1,0 +1,12 @@
+//! The families of machines, each identified with a class of EMAs.
+//!
+//! A folder holds one theorem: the machine, its own stepper, `to_ema`, and the class with `from_ema`.
+
+pub mod automaton;
+pub mod grammar;
+pub mod rows;
+pub mod shape;
+pub mod smm;
+pub mod theorem;
+pub mod tram;
+pub mod turing;

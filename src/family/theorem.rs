@@ -1,0 +1,79 @@
+//! Theorem 1.1 as a trait: what every family must give to be identified with its class.
+
+use std::any::Any;
+use std::fmt::Debug;
+
+use fastrand::Rng;
+
+use super::shape::{Class, Shape, WhyNot};
+use crate::algebra::{Ema, State};
+use crate::engine::limits::Budget;
+use crate::error::{Error, Mistake};
+use crate::functional::comparison::Comparison;
+
+/// A native machine of any family.
+pub trait Machine: Any + Debug + Send + Sync {
+    fn class(&self) -> Class;
+
+    /// The easy direction. Names, the order of elements and default inputs are kept.
+    fn to_ema(&self) -> Ema;
+
+    /// Its family's own RON description.
+    fn write(&self) -> String;
+
+    /// What `ema check` reports of it, such as `("radius", "1")`. Each name is a JSON field too.
+    fn facts(&self) -> Vec<(&'static str, String)>;
+}
+
+impl dyn Machine {
+    pub fn get<M: Machine>(&self) -> Option<&M> {
+        (self as &dyn Any).downcast_ref()
+    }
+}
+
+/// One line of the paper's correspondence, such as "tape 1" and "the copy `Cell` of the integers".
+#[derive(Clone, Debug, PartialEq)]
+pub struct Correspondence {
+    pub component: String,
+    pub native: String,
+    pub ema: String,
+}
+
+pub trait Family: Machine + Sized {
+    /// The names that a native description starts with, such as `WindowTm`.
+    const NATIVE: &'static [&'static str];
+
+    /// A configuration of the native machine, with whether it has accepted or rejected.
+    /// Equal configurations are `==`.
+    type Configuration: Clone + Debug + PartialEq;
+
+    /// Reads a native description. It allows the fields `format` and `tests`.
+    fn read(source: &str) -> Result<Self, Mistake>;
+
+    /// The class: a condition on sorts, signature, static part and initial values. The model has
+    /// no `seq`, iteration or named rules; they have been written out before.
+    fn recognise(ema: &Ema) -> Result<Shape, WhyNot>;
+
+    /// The hard direction, for any member of the class. It reads the functional.
+    fn from_ema(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Self, Error>;
+
+    /// The native stepper, which shares no code with the engines: every configuration that can
+    /// follow a running one, and none if it is stuck. A step that changes nothing is listed too.
+    fn successors(&self, configuration: &Self::Configuration) -> Vec<Self::Configuration>;
+
+    /// A state of a member of the class, seen as a configuration.
+    fn configuration(ema: &Ema, shape: &Shape, state: &State) -> Self::Configuration;
+
+    /// Makes an initial state into a random running one, for runs in lock step.
+    fn scramble(ema: &Ema, shape: &Shape, state: &mut State, random: &mut Rng);
+
+    /// Whether two machines over the same declarations have the same transitions, found without
+    /// `to_ema`. `None` if that could not be decided.
+    fn same_machine(&self, other: &Self, budget: &Budget) -> Option<bool>;
+
+    /// Compares two members of the class over one signature.
+    fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Comparison;
+
+    /// The paper's correspondence between this machine and its EMA.
+    fn correspondence(&self, ema: &Ema, shape: &Shape) -> Vec<Correspondence>;
+}

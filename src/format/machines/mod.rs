@@ -1,0 +1,1 @@
+//! Turing machines and automata in other tools' formats.

@@ -1,0 +1,9 @@
+//! Other tools' files, to and from native machines. Decoding and detection happen in one place.
+
+pub mod contract;
+pub mod decode;
+pub mod grammar;
+pub mod machines;
+pub mod markov;
+pub mod ram;
+pub mod smm;

@@ -1,0 +1,1 @@
+//! Functionals as terms: cases, proofs, composition.

@@ -1,0 +1,2 @@
+//! Searches over the successors of states.
+
