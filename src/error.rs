@@ -41,7 +41,9 @@ impl Mistake {
         let length = name.chars().count();
         let lower = name.to_lowercase();
         let distance = |other: &S| strsim::osa_distance(&lower, &other.as_ref().to_lowercase());
-        let near = known.into_iter().filter(|other| length <= 100 && other.as_ref().len() <= 400 && other.as_ref() != name);
+        let near = known
+            .into_iter()
+            .filter(|other| length <= 100 && other.as_ref().len() <= 400 && other.as_ref() != name);
         match near.map(|other| (distance(&other), other)).min_by_key(|best| best.0) {
             Some((edits, best)) if edits <= length.div_ceil(3) && edits < length => {
                 self.help(format!("did you mean `{}`?", best.as_ref()))
@@ -52,7 +54,11 @@ impl Mistake {
 
     /// The same mistake with its places moved, as from a string to the file that holds it.
     pub fn moved(self, to: impl Fn(Span) -> Span) -> Mistake {
-        Mistake { span: self.span.map(&to), also: self.also.map(|also| Box::new((to(also.0), also.1))), ..self }
+        Mistake {
+            span: self.span.map(&to),
+            also: self.also.map(|also| Box::new((to(also.0), also.1))),
+            ..self
+        }
     }
 
     /// The error that shows this mistake in `text`, which is called `name`.
@@ -62,9 +68,11 @@ impl Mistake {
         };
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-        let place = (text[..start].matches('\n').count() + 1, text[line_start..start].chars().count() + 1);
+        let place =
+            (text[..start].matches('\n').count() + 1, text[line_start..start].chars().count() + 1);
         let message = clipped(&self.message);
-        let mut group = Level::ERROR.primary_title(message.as_str()).element(excerpt(name, text, span, None));
+        let mut group =
+            Level::ERROR.primary_title(message.as_str()).element(excerpt(name, text, span, None));
         if let Some(also) = &self.also {
             group = group.element(excerpt(name, text, &also.0, Some(&also.1)));
         }
@@ -78,11 +86,17 @@ impl Mistake {
 }
 
 /// The first line that `span` touches, underlined. Of a very long line it shows the part nearby.
-fn excerpt<'a>(name: &'a str, text: &'a str, span: &Span, label: Option<&'a str>) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
+fn excerpt<'a>(
+    name: &'a str,
+    text: &'a str,
+    span: &Span,
+    label: Option<&'a str>,
+) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
     let start = text.floor_char_boundary(span.start.min(text.trim_end().len()));
     let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
     let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
-    let from = if start - line_start > 4000 { text.floor_char_boundary(start - 60) } else { line_start };
+    let from =
+        if start - line_start > 4000 { text.floor_char_boundary(start - 60) } else { line_start };
     let to = text.floor_char_boundary(line_end.min(start + 400));
     let end = text.floor_char_boundary(span.end.clamp(start, to));
     let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };

@@ -1,6 +1,11 @@
 //! Evolving MultiAlgebras.
+#![allow(dead_code, unused_imports)]
 
 mod algebra;
-mod error;
-mod lang;
 mod engine;
+mod error;
+mod family;
+mod format;
+mod functional;
+mod lang;
+mod search;

@@ -17,7 +17,9 @@ impl Value {
     pub fn each_atom(&self, visit: &mut impl FnMut(u64)) {
         match self {
             Value::Atom(atom) => visit(*atom),
-            Value::Word(parts) | Value::Tuple(parts) => parts.iter().for_each(|part| part.each_atom(visit)),
+            Value::Word(parts) | Value::Tuple(parts) => {
+                parts.iter().for_each(|part| part.each_atom(visit))
+            }
             Value::Set(members) => members.iter().for_each(|member| member.each_atom(visit)),
             _ => {}
         }
@@ -25,12 +27,16 @@ impl Value {
 
     /// This value with other atoms; `None` if `name` drops one of them.
     pub fn renamed(&self, name: &impl Fn(u64) -> Option<u64>) -> Option<Value> {
-        let all = |parts: &[Value]| parts.iter().map(|part| part.renamed(name)).collect::<Option<Vec<_>>>();
+        let all = |parts: &[Value]| {
+            parts.iter().map(|part| part.renamed(name)).collect::<Option<Vec<_>>>()
+        };
         Some(match self {
             Value::Atom(atom) => Value::Atom(name(*atom)?),
             Value::Word(letters) => Value::Word(all(letters)?.into()),
             Value::Tuple(parts) => Value::Tuple(all(parts)?.into()),
-            Value::Set(members) => Value::set(members.iter().map(|m| m.renamed(name)).collect::<Option<Vec<_>>>()?),
+            Value::Set(members) => {
+                Value::set(members.iter().map(|m| m.renamed(name)).collect::<Option<Vec<_>>>()?)
+            }
             _ => self.clone(),
         })
     }
@@ -41,7 +47,12 @@ pub fn rename_atoms(signature: &Signature, state: &mut State, name: &impl Fn(u64
     let rename = |value: &Value| value.renamed(name).unwrap_or_default();
     for symbol in signature.dynamic() {
         let declared = &signature[symbol];
-        if !declared.args.iter().chain([&declared.result]).any(|&sort| signature.sorts.holds_atoms(sort)) {
+        if !declared
+            .args
+            .iter()
+            .chain([&declared.result])
+            .any(|&sort| signature.sorts.holds_atoms(sort))
+        {
             continue;
         }
         match &mut state.slots[symbol.index()] {
@@ -49,7 +60,9 @@ pub fn rename_atoms(signature: &Signature, state: &mut State, name: &impl Fn(u64
             Slot::Table(table) => {
                 let mut renamed = table.emptied(rename(table.otherwise()));
                 for (args, value) in table.points() {
-                    if let Some(args) = args.iter().map(|arg| arg.renamed(name)).collect::<Option<Args>>() {
+                    if let Some(args) =
+                        args.iter().map(|arg| arg.renamed(name)).collect::<Option<Args>>()
+                    {
                         renamed.set(&args, rename(&value));
                     }
                 }
@@ -77,7 +90,8 @@ pub fn collect_atoms(signature: &Signature, state: &mut State) {
             Slot::Constant(value) => mark(value),
             Slot::Table(table) if signature.sorts.holds_atoms(declared.result) => {
                 mark(table.otherwise());
-                if matches!(declared.args[..], [only] if *signature.sorts.kind(only) == super::sort::SortKind::Atoms) {
+                if matches!(declared.args[..], [only] if *signature.sorts.kind(only) == super::sort::SortKind::Atoms)
+                {
                     pointers.push(table);
                     continue;
                 }
@@ -87,7 +101,9 @@ pub fn collect_atoms(signature: &Signature, state: &mut State) {
                     if atoms.is_empty() {
                         mark(&value);
                     }
-                    atoms.into_iter().for_each(|atom| joint.entry(atom).or_default().push((args.clone(), value.clone())));
+                    atoms.into_iter().for_each(|atom| {
+                        joint.entry(atom).or_default().push((args.clone(), value.clone()))
+                    });
                 }
             }
             _ => {}
@@ -101,7 +117,8 @@ pub fn collect_atoms(signature: &Signature, state: &mut State) {
         }
         for (args, value) in joint.remove(&atom).unwrap_or_default() {
             let mut reached = true;
-            args.iter().for_each(|arg| arg.each_atom(&mut |other| reached &= found.contains(&other)));
+            args.iter()
+                .for_each(|arg| arg.each_atom(&mut |other| reached &= found.contains(&other)));
             if reached {
                 value.each_atom(&mut |target| _ = found.insert(target));
             }
@@ -121,7 +138,9 @@ fn static_atoms(signature: &Signature, state: &State) -> u64 {
             Slot::Constant(value) => note(value),
             Slot::Static(table) => {
                 note(table.otherwise());
-                table.points().for_each(|(args, value)| args.iter().chain([&value]).for_each(&mut note));
+                table
+                    .points()
+                    .for_each(|(args, value)| args.iter().chain([&value]).for_each(&mut note));
             }
             Slot::Table(_) | Slot::Defined(_) => {}
         }

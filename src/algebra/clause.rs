@@ -50,7 +50,12 @@ impl Numbering {
             RuleKind::Update { .. } | RuleKind::Fail(_) | RuleKind::Issue(_) => {
                 let id = *clause.get_or_insert_with(|| {
                     let conditions = self.conditions.clone();
-                    self.clauses.push(Clause { line, agent: self.agent, conditions, actions: Vec::new() });
+                    self.clauses.push(Clause {
+                        line,
+                        agent: self.agent,
+                        conditions,
+                        actions: Vec::new(),
+                    });
                     ClauseId(self.clauses.len() as u32 - 1)
                 });
                 self.clauses[id.0 as usize].actions.push(rule.clone());
@@ -58,15 +63,23 @@ impl Numbering {
             }
             RuleKind::If { branches, .. } => {
                 let holds = branches.iter().map(|branch| Condition::Holds(branch.0.clone()));
-                let mut conditions = holds.chain(branches.last().map(|last| Condition::Otherwise(last.0.clone())));
+                let mut conditions =
+                    holds.chain(branches.last().map(|last| Condition::Otherwise(last.0.clone())));
                 rule.map(keep, &mut |body| self.branch(body, conditions.next(), line))
             }
             RuleKind::Choose { binders, guard, .. } | RuleKind::Forall { binders, guard, .. } => {
-                let keyword = if matches!(rule.kind(), RuleKind::Choose { .. }) { "choose" } else { "forall" };
-                let head = Condition::Binds { keyword, binders: binders.clone(), guard: guard.clone() };
+                let keyword = if matches!(rule.kind(), RuleKind::Choose { .. }) {
+                    "choose"
+                } else {
+                    "forall"
+                };
+                let head =
+                    Condition::Binds { keyword, binders: binders.clone(), guard: guard.clone() };
                 rule.map(keep, &mut |body| self.branch(body, Some(head.clone()), line))
             }
-            RuleKind::ChooseAmong(_) => rule.map(keep, &mut |option| self.branch(option, None, line)),
+            RuleKind::ChooseAmong(_) => {
+                rule.map(keep, &mut |option| self.branch(option, None, line))
+            }
             _ => rule.map(keep, &mut |part| self.number(part, clause, line)),
         };
         numbered.at_line(line)

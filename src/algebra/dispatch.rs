@@ -35,10 +35,15 @@ fn as_written(rule: &Rule) -> &Rule {
 
 /// Groups the `if`s among rules that fire together, each of them dispatched already.
 fn together(done: &[Rule], nesting: usize) -> Rule {
-    let selectors: Vec<Vec<&Term>> = done.iter().map(|part| selectors_of(as_written(part), nesting)).collect();
+    let selectors: Vec<Vec<&Term>> =
+        done.iter().map(|part| selectors_of(as_written(part), nesting)).collect();
     let mut counts: IndexMap<&Term, usize, FxBuildHasher> = IndexMap::default();
     selectors.iter().flatten().for_each(|&on| *counts.entry(on).or_default() += 1);
-    let best = counts.iter().rev().max_by_key(|entry| entry.1).filter(|best| *best.1 > 1 && nesting < MAX_NESTING);
+    let best = counts
+        .iter()
+        .rev()
+        .max_by_key(|entry| entry.1)
+        .filter(|best| *best.1 > 1 && nesting < MAX_NESTING);
     let Some((&on, _)) = best else { return Rule::par(done.iter().cloned()) };
 
     let mut cases: BTreeMap<i64, Vec<Rule>> = BTreeMap::new();
@@ -56,24 +61,45 @@ fn together(done: &[Rule], nesting: usize) -> Rule {
         }
     }
     let again = |parts: Vec<Rule>| {
-        let parts: Vec<Rule> = parts.iter().flat_map(Rule::parts).map(|part| chain(part, nesting + 1)).collect();
+        let parts: Vec<Rule> =
+            parts.iter().flat_map(Rule::parts).map(|part| chain(part, nesting + 1)).collect();
         together(&parts, nesting + 1)
     };
     let cases = cases.into_iter().map(|(code, parts)| (code, again(parts))).collect();
-    let switch = Switch { on: on.clone(), cases, otherwise: Rule::skip(), plain: RuleKind::Par(grouped).into() };
+    let switch = Switch {
+        on: on.clone(),
+        cases,
+        otherwise: Rule::skip(),
+        plain: RuleKind::Par(grouped).into(),
+    };
     Rule::par([RuleKind::Switch(switch).into(), together(&rest, nesting + 1)])
 }
 
 /// Turns the leading branches of an `if` that all test one term into a switch.
 fn chain(rule: &Rule, nesting: usize) -> Rule {
     let RuleKind::If { branches, otherwise } = rule.kind() else { return rule.clone() };
-    let run = |on: &Term| branches.iter().take_while(|branch| selectors(&branch.0, nesting).contains(&on)).count();
-    let best = selectors(&branches[0].0, nesting).into_iter().rev().map(|on| (run(on), on)).max_by_key(|best| best.0);
-    let Some((length, on)) = best.filter(|best| best.0 > 1 && nesting < MAX_NESTING) else { return rule.clone() };
+    let run = |on: &Term| {
+        branches.iter().take_while(|branch| selectors(&branch.0, nesting).contains(&on)).count()
+    };
+    let best = selectors(&branches[0].0, nesting)
+        .into_iter()
+        .rev()
+        .map(|on| (run(on), on))
+        .max_by_key(|best| best.0);
+    let Some((length, on)) = best.filter(|best| best.0 > 1 && nesting < MAX_NESTING) else {
+        return rule.clone();
+    };
     let after = chain(&remainder(rule, branches[length..].to_vec(), otherwise), nesting + 1);
     let cases = split(&branches[..length], on).into_iter();
-    let cases = cases.map(|(code, branches)| (code, chain(&remainder(rule, branches, &after), nesting + 1))).collect();
-    rule.with_kind(RuleKind::Switch(Switch { on: on.clone(), cases, otherwise: after, plain: rule.clone() }))
+    let cases = cases
+        .map(|(code, branches)| (code, chain(&remainder(rule, branches, &after), nesting + 1)))
+        .collect();
+    rule.with_kind(RuleKind::Switch(Switch {
+        on: on.clone(),
+        cases,
+        otherwise: after,
+        plain: rule.clone(),
+    }))
 }
 
 /// What is left of the `if` rule `whole` with these branches.
@@ -93,7 +119,9 @@ fn split(branches: &[(Term, Rule)], on: &Term) -> BTreeMap<i64, Vec<(Term, Rule)
         let Some((at, codes)) = found else { continue };
         conjuncts.remove(at);
         let rest = Term::all(conjuncts);
-        codes.into_iter().for_each(|code| cases.entry(code).or_default().push((rest.clone(), body.clone())));
+        codes
+            .into_iter()
+            .for_each(|code| cases.entry(code).or_default().push((rest.clone(), body.clone())));
     }
     cases
 }
@@ -103,7 +131,9 @@ fn selectors_of(rule: &Rule, nesting: usize) -> Vec<&Term> {
     match rule.kind() {
         RuleKind::If { branches, otherwise } if otherwise.is_skip() => {
             let mut common = selectors(&branches[0].0, nesting);
-            common.retain(|on| branches[1..].iter().all(|branch| selectors(&branch.0, nesting).contains(on)));
+            common.retain(|on| {
+                branches[1..].iter().all(|branch| selectors(&branch.0, nesting).contains(on))
+            });
             common
         }
         _ => Vec::new(),
@@ -116,7 +146,11 @@ fn selectors(guard: &Term, nesting: usize) -> Vec<&Term> {
         return Vec::new();
     }
     let tests = guard.operands(Op::And).iter().filter_map(membership);
-    tests.filter(|test| test.1.len() == 1 || nesting < MAX_COPYING).map(|test| test.0).take(MAX_NESTING).collect()
+    tests
+        .filter(|test| test.1.len() == 1 || nesting < MAX_COPYING)
+        .map(|test| test.0)
+        .take(MAX_NESTING)
+        .collect()
 }
 
 /// Reads `t = a or t = b` as `t` and the codes of `a` and `b`.

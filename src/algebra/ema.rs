@@ -62,10 +62,17 @@ impl Ema {
         Ema::with_named_rules(name, signature, functional, Vec::new())
     }
 
-    pub fn with_named_rules(name: &str, signature: Signature, functional: Functional, mut named: Vec<NamedRule>) -> Ema {
+    pub fn with_named_rules(
+        name: &str,
+        signature: Signature,
+        functional: Functional,
+        mut named: Vec<NamedRule>,
+    ) -> Ema {
         let mut numbering = Numbering::default();
         let step = match &functional {
-            Functional::Rules(rules) => Rule::par(rules.iter().map(|rule| numbering.branch(rule, None, 0))),
+            Functional::Rules(rules) => {
+                Rule::par(rules.iter().map(|rule| numbering.branch(rule, None, 0)))
+            }
             Functional::Agents(agents) => {
                 let moves = agents.iter().enumerate().map(|(index, agent)| {
                     numbering.agent = Some(index);
@@ -95,7 +102,12 @@ impl Ema {
 
     /// The same declarations and invariants with another functional.
     pub fn with_functional(&self, functional: Functional) -> Ema {
-        let ema = Ema::with_named_rules(&self.name, self.signature.clone(), functional, self.named.to_vec());
+        let ema = Ema::with_named_rules(
+            &self.name,
+            self.signature.clone(),
+            functional,
+            self.named.to_vec(),
+        );
         Ema { invariants: self.invariants.clone(), terminals: self.terminals.clone(), ..ema }
     }
 
@@ -111,7 +123,9 @@ impl Ema {
             }
             for term in rule.terms().into_iter().filter(|term| term.asks()) {
                 traits.asks = true;
-                term.walk(&mut |part| traits.times |= matches!(part.kind(), TermKind::Op(op, _) if op.is_timing()));
+                term.walk(&mut |part| {
+                    traits.times |= matches!(part.kind(), TermKind::Op(op, _) if op.is_timing())
+                });
             }
         });
         traits
@@ -153,7 +167,9 @@ impl Ema {
     }
 
     fn switches(&self) -> &(Rule, Vec<Rule>) {
-        self.dispatched.get_or_init(|| (dispatch(&self.step), self.named.iter().map(|rule| dispatch(&rule.body)).collect()))
+        self.dispatched.get_or_init(|| {
+            (dispatch(&self.step), self.named.iter().map(|rule| dispatch(&rule.body)).collect())
+        })
     }
 
     pub fn clauses(&self) -> &[Clause] {

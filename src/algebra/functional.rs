@@ -38,8 +38,12 @@ impl Functional {
         match self {
             Functional::Rules(rules) => Rule::par(rules.iter().cloned()),
             Functional::Presentation(parts) => Rule::par(parts.iter().map(Presentation::rule)),
-            Functional::Choice(options) => Rule::one_of(options.iter().map(Functional::rule).collect()),
-            Functional::Agents(agents) => RuleKind::ChooseAmong(agents.iter().map(|agent| agent.1.rule()).collect()).into(),
+            Functional::Choice(options) => {
+                Rule::one_of(options.iter().map(Functional::rule).collect())
+            }
+            Functional::Agents(agents) => {
+                RuleKind::ChooseAmong(agents.iter().map(|agent| agent.1.rule()).collect()).into()
+            }
         }
     }
 }
@@ -47,7 +51,8 @@ impl Functional {
 impl Presentation {
     fn rule(&self) -> Rule {
         // Condition (a): a guard that does nothing is still stuck where it is undefined.
-        let defined = self.tests.iter().map(|test| Rule::when(test.clone(), Rule::skip()).at_line(self.line));
+        let defined =
+            self.tests.iter().map(|test| Rule::when(test.clone(), Rule::skip()).at_line(self.line));
         let branches = self.cases.iter().map(|case| {
             let outcomes = self.tests.iter().zip(&case.key).filter_map(|(test, outcome)| {
                 outcome.map(|holds| if holds { test.clone() } else { test.negated() })
@@ -68,9 +73,13 @@ impl Case {
                 continue;
             }
             for earlier in &distinct {
-                if let (RuleKind::Update { args: a, .. }, RuleKind::Update { args: b, .. }) = (earlier.kind(), update.kind()) {
+                if let (RuleKind::Update { args: a, .. }, RuleKind::Update { args: b, .. }) =
+                    (earlier.kind(), update.kind())
+                {
                     let same = Term::all(a.iter().zip(b).map(|(a, b)| a.equals(b)));
-                    let fail = Rule::fail_because("two different updates of a presentation share a location");
+                    let fail = Rule::fail_because(
+                        "two different updates of a presentation share a location",
+                    );
                     apart.push(Rule::when(same, fail).at_line(update.line()));
                 }
             }

@@ -99,7 +99,8 @@ impl Op {
 
     /// Whether it takes numbers of sorts that mix, and gives a number.
     pub fn is_arithmetic(self) -> bool {
-        (Op::Add..=Op::Neg).contains(&self) || (Op::Succ..=Op::Monus).contains(&self) && self != Op::Cast
+        (Op::Add..=Op::Neg).contains(&self)
+            || (Op::Succ..=Op::Monus).contains(&self) && self != Op::Cast
     }
 
     /// The sort of an arithmetic operation whose operands join to `operands`.
@@ -149,7 +150,9 @@ impl Op {
             (Op::Min, [a, b]) => a.min(b).clone(),
             (Op::Max, [a, b]) => a.max(b).clone(),
             (Op::Monus, [a, b]) => number::sub(a, b).max(Int(0)),
-            (Op::Project(index), [Value::Tuple(parts)]) => parts.get(usize::from(index)).cloned().unwrap_or(Undef),
+            (Op::Project(index), [Value::Tuple(parts)]) => {
+                parts.get(usize::from(index)).cloned().unwrap_or(Undef)
+            }
             _ => self.on_collections(sorts, sort, args).unwrap_or(Undef),
         }
     }
@@ -174,19 +177,25 @@ impl Op {
             (Op::Length, [Word(w)]) => Int(w.len() as i64),
             (Op::At, [Word(w), Int(i)]) => w.get(index(i)?)?.clone(),
             (Op::Slice, [Word(w), Int(from), Int(to)]) => word(w.get(index(from)?..index(to)?)?),
-            (Op::Concat, _) => Value::word(args.iter().filter_map(Value::letters).flatten().cloned()),
+            (Op::Concat, _) => {
+                Value::word(args.iter().filter_map(Value::letters).flatten().cloned())
+            }
             (Op::Reverse, [Word(w)]) => Value::word(w.iter().rev().cloned()),
             (Op::Occurs, [Word(x), Word(w)]) => Bool(find(x, w).is_some()),
             (Op::Pre, [Word(x), Word(w)]) => word(&w[..find(x, w)?]),
             (Op::Post, [Word(x), Word(w)]) => word(&w[find(x, w)? + x.len()..]),
-            (Op::Push, [Word(w), a]) if fits(a) => Value::word([a].into_iter().chain(w.iter()).cloned()),
+            (Op::Push, [Word(w), a]) if fits(a) => {
+                Value::word([a].into_iter().chain(w.iter()).cloned())
+            }
             (Op::Pop, [Word(w)]) => word(w.get(1..)?),
             (Op::Top, [Word(w)]) => w.first()?.clone(),
             (Op::Size, [Set(s)]) => Int(s.len() as i64),
             (Op::Member, [a, Set(s)]) => Bool(s.contains(a)),
             (Op::Subset, [Set(s), Set(t)]) => Bool(s.is_subset(t)),
             (Op::Insert, [Set(s), a]) if fits(a) => Value::set(s.iter().chain([a]).cloned()),
-            (Op::Remove, [Set(s), a]) => Value::set(s.iter().filter(|&member| member != a).cloned()),
+            (Op::Remove, [Set(s), a]) => {
+                Value::set(s.iter().filter(|&member| member != a).cloned())
+            }
             (Op::Union, [Set(s), Set(t)]) => set(&**s | &**t),
             (Op::Intersection, [Set(s), Set(t)]) => set(&**s & &**t),
             (Op::Difference, [Set(s), Set(t)]) => set(&**s - &**t),

@@ -15,25 +15,50 @@ pub struct ClauseId(pub u32);
 #[repr(u8)]
 pub enum RuleKind {
     /// A value that does not fit the symbol's sort is stored as undefined.
-    Update { symbol: SymbolId, args: Vec<Term>, value: Term },
+    Update {
+        symbol: SymbolId,
+        args: Vec<Term>,
+        value: Term,
+    },
     /// Rules that fire together; `skip` is none.
     Par(Vec<Rule>),
-    If { branches: Vec<(Term, Rule)>, otherwise: Rule },
+    If {
+        branches: Vec<(Term, Rule)>,
+        otherwise: Rule,
+    },
     /// The functional is undefined here, perhaps with a reason to show.
     Fail(Option<Arc<str>>),
     /// Binds a value. A `let` by name for which that would differ is expanded when it is read.
-    Let { var: Var, value: Term, body: Rule },
+    Let {
+        var: Var,
+        value: Term,
+        body: Rule,
+    },
     ChooseAmong(Vec<Rule>),
-    Choose { binders: Vec<Binder>, guard: Term, body: Rule },
-    Forall { binders: Vec<Binder>, guard: Term, body: Rule },
-    Create { var: Var, body: Rule },
+    Choose {
+        binders: Vec<Binder>,
+        guard: Term,
+        body: Rule,
+    },
+    Forall {
+        binders: Vec<Binder>,
+        guard: Term,
+        body: Rule,
+    },
+    Create {
+        var: Var,
+        body: Rule,
+    },
     Seq(Vec<Rule>),
     /// Repeats its body inside the step, as `seq` would, until it changes nothing.
     Iterate(Rule),
     /// The term is a `TermKind::Ask`.
     Issue(Term),
     /// A named rule, by its place in the model. Arguments are passed by value.
-    Call { rule: usize, args: Vec<Term> },
+    Call {
+        rule: usize,
+        args: Vec<Term>,
+    },
     /// Occurs only in [`super::Ema::dispatched`].
     Switch(Switch),
 }
@@ -59,7 +84,10 @@ impl Switch {
         };
         match self.cases.get(code as usize) {
             Some((key, rule)) if *key == code => rule,
-            _ => self.cases.binary_search_by_key(&code, |case| case.0).map_or(&self.otherwise, |at| &self.cases[at].1),
+            _ => self
+                .cases
+                .binary_search_by_key(&code, |case| case.0)
+                .map_or(&self.otherwise, |at| &self.cases[at].1),
         }
     }
 }
@@ -204,8 +232,14 @@ impl Rule {
         match self.kind() {
             Update { .. } | Fail(_) | Issue(_) | Call { .. } => Vec::new(),
             Par(rules) | ChooseAmong(rules) | Seq(rules) => rules.iter().collect(),
-            If { branches, otherwise } => branches.iter().map(|branch| &branch.1).chain([otherwise]).collect(),
-            Let { body, .. } | Choose { body, .. } | Forall { body, .. } | Create { body, .. } | Iterate(body) => vec![body],
+            If { branches, otherwise } => {
+                branches.iter().map(|branch| &branch.1).chain([otherwise]).collect()
+            }
+            Let { body, .. }
+            | Choose { body, .. }
+            | Forall { body, .. }
+            | Create { body, .. }
+            | Iterate(body) => vec![body],
             Switch(switch) => vec![&switch.plain],
         }
     }
@@ -221,7 +255,9 @@ impl Rule {
                 binders.iter().flat_map(Binder::terms).chain([guard]).collect()
             }
             Call { args, .. } => args.iter().collect(),
-            Par(_) | Fail(_) | ChooseAmong(_) | Create { .. } | Seq(_) | Iterate(_) | Switch(_) => Vec::new(),
+            Par(_) | Fail(_) | ChooseAmong(_) | Create { .. } | Seq(_) | Iterate(_) | Switch(_) => {
+                Vec::new()
+            }
         }
     }
 
@@ -237,28 +273,43 @@ impl Rule {
     }
 
     /// The same node over other terms and immediate subrules. A switch gives way to its plain form.
-    pub fn map(&self, term: &mut impl FnMut(&Term) -> Term, rule: &mut impl FnMut(&Rule) -> Rule) -> Rule {
+    pub fn map(
+        &self,
+        term: &mut impl FnMut(&Term) -> Term,
+        rule: &mut impl FnMut(&Rule) -> Rule,
+    ) -> Rule {
         use RuleKind::*;
         deep(|| {
             self.with_kind(match self.kind() {
-                Update { symbol, args, value } => {
-                    Update { symbol: *symbol, args: args.iter().map(&mut *term).collect(), value: term(value) }
-                }
+                Update { symbol, args, value } => Update {
+                    symbol: *symbol,
+                    args: args.iter().map(&mut *term).collect(),
+                    value: term(value),
+                },
                 Par(rules) => Par(rules.iter().map(rule).collect()),
                 ChooseAmong(rules) => ChooseAmong(rules.iter().map(rule).collect()),
                 Seq(rules) => Seq(rules.iter().map(rule).collect()),
                 If { branches, otherwise } => If {
-                    branches: branches.iter().map(|(guard, body)| (term(guard), rule(body))).collect(),
+                    branches: branches
+                        .iter()
+                        .map(|(guard, body)| (term(guard), rule(body)))
+                        .collect(),
                     otherwise: rule(otherwise),
                 },
                 Fail(reason) => Fail(reason.clone()),
-                Let { var, value, body } => Let { var: var.clone(), value: term(value), body: rule(body) },
-                Choose { binders, guard, body } => {
-                    Choose { binders: binders.iter().map(|b| b.map(term)).collect(), guard: term(guard), body: rule(body) }
+                Let { var, value, body } => {
+                    Let { var: var.clone(), value: term(value), body: rule(body) }
                 }
-                Forall { binders, guard, body } => {
-                    Forall { binders: binders.iter().map(|b| b.map(term)).collect(), guard: term(guard), body: rule(body) }
-                }
+                Choose { binders, guard, body } => Choose {
+                    binders: binders.iter().map(|b| b.map(term)).collect(),
+                    guard: term(guard),
+                    body: rule(body),
+                },
+                Forall { binders, guard, body } => Forall {
+                    binders: binders.iter().map(|b| b.map(term)).collect(),
+                    guard: term(guard),
+                    body: rule(body),
+                },
                 Create { var, body } => Create { var: var.clone(), body: rule(body) },
                 Iterate(body) => Iterate(rule(body)),
                 Issue(query) => Issue(term(query)),

@@ -70,14 +70,26 @@ pub enum Part {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Definition {
     /// Listed points, and one value everywhere else. A constant has no points.
-    Table { points: Vec<(Vec<Term>, Term)>, otherwise: Option<Term> },
+    Table {
+        points: Vec<(Vec<Term>, Term)>,
+        otherwise: Option<Term>,
+    },
     /// A static function given by a term over its parameters.
-    Term { parameters: Vec<Var>, body: Term },
+    Term {
+        parameters: Vec<Var>,
+        body: Term,
+    },
     /// At a position of a word, replace `from` by `to`.
-    Subst { from: Vec<Value>, to: Vec<Value> },
+    Subst {
+        from: Vec<Value>,
+        to: Vec<Value>,
+    },
     Foreign(ForeignFunction),
     /// The query of an external symbol, where it is not just its name and arguments.
-    Template { name: String, parts: Vec<Part> },
+    Template {
+        name: String,
+        parts: Vec<Part>,
+    },
 }
 
 impl Definition {
@@ -91,9 +103,11 @@ impl Definition {
 
     pub fn terms(&self) -> Vec<&Term> {
         match self {
-            Definition::Table { points, otherwise } => {
-                points.iter().flat_map(|(args, value)| args.iter().chain([value])).chain(otherwise).collect()
-            }
+            Definition::Table { points, otherwise } => points
+                .iter()
+                .flat_map(|(args, value)| args.iter().chain([value]))
+                .chain(otherwise)
+                .collect(),
             Definition::Term { body, .. } => vec![body],
             _ => Vec::new(),
         }
@@ -134,7 +148,13 @@ pub struct Signature {
 impl Signature {
     pub fn new(sorts: Sorts) -> Signature {
         let mut signature = Signature { sorts, names: IndexSet::new(), symbols: Vec::new() };
-        signature.declare("status", Role::Dynamic, [], SortId::STATUS, Definition::everywhere(Value::GO, SortId::STATUS));
+        signature.declare(
+            "status",
+            Role::Dynamic,
+            [],
+            SortId::STATUS,
+            Definition::everywhere(Value::GO, SortId::STATUS),
+        );
         signature
     }
 
@@ -152,7 +172,13 @@ impl Signature {
             name.push('_');
         }
         self.names.insert(name);
-        self.symbols.push(Symbol { role, args: args.into(), result, definition: definition.into(), shared: false });
+        self.symbols.push(Symbol {
+            role,
+            args: args.into(),
+            result,
+            definition: definition.into(),
+            shared: false,
+        });
         SymbolId(self.symbols.len() as u32 - 1)
     }
 
@@ -166,7 +192,11 @@ impl Signature {
 
     /// The name of the queries that an external symbol makes.
     pub fn query_name(&self, symbol: SymbolId) -> &str {
-        if let Definition::Template { name, .. } = &*self[symbol].definition { name } else { self.name(symbol) }
+        if let Definition::Template { name, .. } = &*self[symbol].definition {
+            name
+        } else {
+            self.name(symbol)
+        }
     }
 
     /// Every symbol, `status` first.
@@ -194,7 +224,12 @@ impl Signature {
     }
 
     /// A table for `symbol` from values.
-    pub fn table(&self, symbol: SymbolId, points: impl IntoIterator<Item = (Vec<Value>, Value)>, otherwise: Value) -> Definition {
+    pub fn table(
+        &self,
+        symbol: SymbolId,
+        points: impl IntoIterator<Item = (Vec<Value>, Value)>,
+        otherwise: Value,
+    ) -> Definition {
         let Symbol { args: sorts, result, .. } = &self[symbol];
         let points = points.into_iter().map(|(args, value)| {
             let args = args.into_iter().zip(sorts).map(|(arg, &sort)| Term::constant(arg, sort));
@@ -239,7 +274,9 @@ impl Signature {
                 Mark::New => {
                     marks[symbol.index()] = Mark::Open;
                     work.push((symbol, true));
-                    work.extend(self[symbol].definition.uses().into_iter().map(|used| (used, false)));
+                    work.extend(
+                        self[symbol].definition.uses().into_iter().map(|used| (used, false)),
+                    );
                 }
             }
         }

@@ -90,7 +90,11 @@ impl Sorts {
         SortId(self.kinds.len() as u32 - 1)
     }
 
-    pub fn declare_enum<S: ToString>(&mut self, name: &str, elements: impl IntoIterator<Item = S>) -> SortId {
+    pub fn declare_enum<S: ToString>(
+        &mut self,
+        name: &str,
+        elements: impl IntoIterator<Item = S>,
+    ) -> SortId {
         self.declare(name, SortKind::Enum(elements.into_iter().map(|e| e.to_string()).collect()))
     }
 
@@ -118,7 +122,8 @@ impl Sorts {
 
     /// The sorts that a file declares, in order.
     pub fn declared(&self) -> impl Iterator<Item = SortId> {
-        self.all().filter(|&sort| !sort.is_built_in() && !matches!(self.kind(sort), SortKind::Product(_)))
+        self.all()
+            .filter(|&sort| !sort.is_built_in() && !matches!(self.kind(sort), SortKind::Product(_)))
     }
 
     pub fn find(&self, kind: &SortKind) -> Option<SortId> {
@@ -148,7 +153,9 @@ impl Sorts {
         a == b
             || free(a) && free(b)
             || match (self.kind(a), self.kind(b)) {
-                (SortKind::Word(a), SortKind::Word(b)) | (SortKind::Set(a), SortKind::Set(b)) => a == b,
+                (SortKind::Word(a), SortKind::Word(b)) | (SortKind::Set(a), SortKind::Set(b)) => {
+                    a == b
+                }
                 _ => false,
             }
     }
@@ -156,7 +163,11 @@ impl Sorts {
     /// The sort of a literal or a sum that stands where `sort` is expected: a copy keeps to
     /// itself, and the rest is `Int` or `Rat`. So a term of a copy of `Nat` may be negative.
     pub fn widened(&self, sort: SortId) -> SortId {
-        if self.is_number(sort) && !self.is_copy(sort) && sort != SortId::RAT { SortId::INT } else { sort }
+        if self.is_number(sort) && !self.is_copy(sort) && sort != SortId::RAT {
+            SortId::INT
+        } else {
+            sort
+        }
     }
 
     /// The least sort that holds the values of two sorts that mix.
@@ -171,7 +182,9 @@ impl Sorts {
     pub fn scalar(&self, sort: SortId) -> Option<Scalar> {
         match self.kind(sort) {
             SortKind::Bool => Some(Scalar::Truth),
-            SortKind::Nat | SortKind::Int | SortKind::Rat | SortKind::Range(..) => Some(Scalar::Number),
+            SortKind::Nat | SortKind::Int | SortKind::Rat | SortKind::Range(..) => {
+                Some(Scalar::Number)
+            }
             SortKind::Enum(_) => Some(Scalar::Element),
             SortKind::Atoms => Some(Scalar::Atom),
             _ => None,
@@ -195,9 +208,9 @@ impl Sorts {
                 let members = u32::try_from(self.size(*of)?).unwrap_or(u32::MAX);
                 Some(1u64.checked_shl(members).unwrap_or(u64::MAX))
             }
-            SortKind::Product(parts) => {
-                parts.iter().try_fold(1u64, |size, &part| Some(size.saturating_mul(self.size(part)?)))
-            }
+            SortKind::Product(parts) => parts
+                .iter()
+                .try_fold(1u64, |size, &part| Some(size.saturating_mul(self.size(part)?))),
             _ => self.codes(sort).map(|(lo, hi)| hi.abs_diff(lo).saturating_add(1)),
         }
     }
@@ -205,7 +218,9 @@ impl Sorts {
     /// The element number `n` of a finite sort, counted from 0.
     pub fn nth(&self, sort: SortId, n: u64) -> Value {
         match self.kind(sort) {
-            SortKind::Set(of) => Value::set((0..64).filter(|bit| n >> bit & 1 == 1).map(|bit| self.nth(*of, bit))),
+            SortKind::Set(of) => {
+                Value::set((0..64).filter(|bit| n >> bit & 1 == 1).map(|bit| self.nth(*of, bit)))
+            }
             SortKind::Product(parts) => Value::Tuple(self.nth_of_each(parts, n).into()),
             _ => match (self.scalar(sort), self.codes(sort)) {
                 (Some(scalar), Some((lo, _))) => scalar.decode(lo.wrapping_add_unsigned(n)),

@@ -131,7 +131,10 @@ impl State {
 
     /// Applies the updates, and gives those that lead back, in the order to apply them.
     pub fn apply_reversibly(&mut self, updates: &[Update]) -> Vec<Update> {
-        let undo = updates.iter().map(|update| Update { value: self.at(&update.location), ..update.clone() }).collect();
+        let undo = updates
+            .iter()
+            .map(|update| Update { value: self.at(&update.location), ..update.clone() })
+            .collect();
         self.apply(updates);
         undo
     }

@@ -139,9 +139,17 @@ pub struct Table {
 impl Table {
     /// The function with the value `otherwise` everywhere.
     pub fn new(sorts: &Sorts, args: &[SortId], result: SortId, otherwise: Value) -> Table {
-        let small = sorts.codes(result).is_some_and(|(lo, hi)| lo >= 0 && hi < Cells::UNDEF_BYTE.into());
+        let small =
+            sorts.codes(result).is_some_and(|(lo, hi)| lo >= 0 && hi < Cells::UNDEF_BYTE.into());
         let cells = if small { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
-        Table { otherwise, layout: Layout::new(sorts, args, result), start: 0, cells, map: FxHashMap::default(), heap_bytes: 0 }
+        Table {
+            otherwise,
+            layout: Layout::new(sorts, args, result),
+            start: 0,
+            cells,
+            map: FxHashMap::default(),
+            heap_bytes: 0,
+        }
     }
 
     /// The `else` value.
@@ -174,7 +182,8 @@ impl Table {
     #[inline]
     pub fn set(&mut self, args: &[Value], value: Value) {
         if let Some(index) = self.layout.as_ref().and_then(|layout| layout.index(args))
-            && let Some(at) = self.cell(index).or_else(|| (value != self.otherwise).then(|| self.cover(index))?)
+            && let Some(at) =
+                self.cell(index).or_else(|| (value != self.otherwise).then(|| self.cover(index))?)
         {
             let (old, new) = (self.cells.get(at), Cells::encode(&value));
             self.cells.set(at, new);
@@ -212,7 +221,11 @@ impl Table {
             }
             let padded = |gap: i64| if gap > 0 { gap + length / 4 + 8 } else { 0 };
             self.start = start - padded(before);
-            self.cells.widen(padded(before) as usize, padded(after) as usize, Cells::encode(&self.otherwise));
+            self.cells.widen(
+                padded(before) as usize,
+                padded(after) as usize,
+                Cells::encode(&self.otherwise),
+            );
             self.absorb_map();
         }
         self.cell(index)
@@ -220,8 +233,14 @@ impl Table {
 
     fn absorb_map(&mut self) {
         let Some(layout) = &self.layout else { return };
-        let covered = |args: &Args| layout.index(args).is_some_and(|index| self.cell(index).is_some());
-        let points: Vec<_> = self.map.iter().filter(|point| covered(point.0)).map(|(a, v)| (a.clone(), v.clone())).collect();
+        let covered =
+            |args: &Args| layout.index(args).is_some_and(|index| self.cell(index).is_some());
+        let points: Vec<_> = self
+            .map
+            .iter()
+            .filter(|point| covered(point.0))
+            .map(|(a, v)| (a.clone(), v.clone()))
+            .collect();
         for (args, value) in points {
             self.set_in_map(&args, self.otherwise.clone());
             self.set(&args, value);
@@ -274,14 +293,27 @@ impl Table {
 
     /// The same function without its points.
     pub fn emptied(&self, otherwise: Value) -> Table {
-        let cells = if matches!(self.cells, Cells::Bytes(_)) { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
-        Table { otherwise, layout: self.layout.clone(), start: 0, cells, map: FxHashMap::default(), heap_bytes: 0 }
+        let cells = if matches!(self.cells, Cells::Bytes(_)) {
+            Cells::Bytes(Vec::new())
+        } else {
+            Cells::Longs(Vec::new())
+        };
+        Table {
+            otherwise,
+            layout: self.layout.clone(),
+            start: 0,
+            cells,
+            map: FxHashMap::default(),
+            heap_bytes: 0,
+        }
     }
 
     /// About how many bytes it holds, with the room that its next growth needs.
     pub fn bytes(&self) -> usize {
         let width = if matches!(self.cells, Cells::Bytes(_)) { 1 } else { 8 };
-        self.cells.len() * width / 4 * 5 + 3 * self.map.capacity() * size_of::<(Args, Value)>() + self.heap_bytes
+        self.cells.len() * width / 4 * 5
+            + 3 * self.map.capacity() * size_of::<(Args, Value)>()
+            + self.heap_bytes
     }
 }
 

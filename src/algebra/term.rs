@@ -99,7 +99,11 @@ pub enum TermKind {
     If(Term, Term, Term),
     Quantified(Quantifier, Binder, Term),
     /// An external symbol. A tag, as in `fresh#2`, makes this use a query of its own.
-    Ask { symbol: SymbolId, tag: Option<Arc<str>>, args: Vec<Term> },
+    Ask {
+        symbol: SymbolId,
+        tag: Option<Arc<str>>,
+        args: Vec<Term>,
+    },
 }
 
 #[derive(Debug)]
@@ -178,7 +182,9 @@ impl Term {
         let neutral = Value::Bool(op == Op::And);
         let mut kept = Vec::new();
         for part in parts {
-            kept.extend(part.operands(op).iter().filter(|term| term.value() != Some(&neutral)).cloned());
+            kept.extend(
+                part.operands(op).iter().filter(|term| term.value() != Some(&neutral)).cloned(),
+            );
         }
         match kept.len() {
             0 => Term::constant(neutral, SortId::BOOL),
@@ -216,7 +222,8 @@ impl Term {
         match self.kind() {
             TermKind::Const(value) => Some(value.clone()),
             TermKind::Op(op, args) => {
-                let args = deep(|| args.iter().map(|arg| arg.folded(sorts)).collect::<Option<Vec<_>>>())?;
+                let args =
+                    deep(|| args.iter().map(|arg| arg.folded(sorts)).collect::<Option<Vec<_>>>())?;
                 Some(op.apply(sorts, self.sort(), &args))
             }
             _ => None,
@@ -249,20 +256,27 @@ impl Term {
     pub fn map_children(&self, f: &mut impl FnMut(&Term) -> Term) -> Term {
         let kind = deep(|| match self.kind() {
             TermKind::Const(_) | TermKind::Var(_) => None,
-            TermKind::Apply(symbol, args) => Some(TermKind::Apply(*symbol, args.iter().map(f).collect())),
+            TermKind::Apply(symbol, args) => {
+                Some(TermKind::Apply(*symbol, args.iter().map(f).collect()))
+            }
             TermKind::Op(op, args) => Some(TermKind::Op(*op, args.iter().map(f).collect())),
             TermKind::If(test, yes, no) => Some(TermKind::If(f(test), f(yes), f(no))),
-            TermKind::Quantified(which, binder, body) => Some(TermKind::Quantified(*which, binder.map(f), f(body))),
-            TermKind::Ask { symbol, tag, args } => {
-                Some(TermKind::Ask { symbol: *symbol, tag: tag.clone(), args: args.iter().map(f).collect() })
+            TermKind::Quantified(which, binder, body) => {
+                Some(TermKind::Quantified(*which, binder.map(f), f(body)))
             }
+            TermKind::Ask { symbol, tag, args } => Some(TermKind::Ask {
+                symbol: *symbol,
+                tag: tag.clone(),
+                args: args.iter().map(f).collect(),
+            }),
         });
         kind.map_or_else(|| self.clone(), |kind| Term::new(kind, self.sort()))
     }
 
     /// Replaces each outermost subterm for which `replacement` gives a term.
     pub fn replace(&self, replacement: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
-        replacement(self).unwrap_or_else(|| self.map_children(&mut |child| child.replace(replacement)))
+        replacement(self)
+            .unwrap_or_else(|| self.map_children(&mut |child| child.replace(replacement)))
     }
 }
 
@@ -271,7 +285,9 @@ impl TermKind {
     pub fn each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term)) {
         match self {
             TermKind::Const(_) | TermKind::Var(_) => {}
-            TermKind::Apply(_, args) | TermKind::Op(_, args) | TermKind::Ask { args, .. } => args.iter().for_each(visit),
+            TermKind::Apply(_, args) | TermKind::Op(_, args) | TermKind::Ask { args, .. } => {
+                args.iter().for_each(visit)
+            }
             TermKind::If(test, yes, no) => [test, yes, no].into_iter().for_each(visit),
             TermKind::Quantified(_, binder, body) => {
                 binder.terms().into_iter().for_each(&mut visit);
@@ -284,7 +300,9 @@ impl TermKind {
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
-            || self.0.hash == other.0.hash && self.sort() == other.sort() && deep(|| self.kind() == other.kind())
+            || self.0.hash == other.0.hash
+                && self.sort() == other.sort()
+                && deep(|| self.kind() == other.kind())
     }
 }
 

@@ -135,7 +135,11 @@ impl From<BigInt> for Value {
 
 impl From<BigRational> for Value {
     fn from(fraction: BigRational) -> Value {
-        if fraction.is_integer() { fraction.into_raw().0.into() } else { Value::Rat(Arc::new(fraction)) }
+        if fraction.is_integer() {
+            fraction.into_raw().0.into()
+        } else {
+            Value::Rat(Arc::new(fraction))
+        }
     }
 }
 
@@ -180,7 +184,9 @@ trait Opaque: Any + fmt::Display + Send + Sync {
 impl<T: Any + Ord + fmt::Display + Send + Sync> Opaque for T {
     fn compare(&self, other: &dyn Opaque) -> Ordering {
         let other: &dyn Any = other;
-        other.downcast_ref().map_or_else(|| self.type_id().cmp(&other.type_id()), |same| self.cmp(same))
+        other
+            .downcast_ref()
+            .map_or_else(|| self.type_id().cmp(&other.type_id()), |same| self.cmp(same))
     }
 }
 

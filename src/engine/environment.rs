@@ -65,10 +65,17 @@ pub enum Entry {
 
 /// A query without the blanks and quotes that a person may or may not type.
 pub fn normal_form(query: &str) -> String {
-    let Some((name, args)) = query.trim().strip_suffix(')').and_then(|open| open.split_once('(')) else { return query.trim().to_owned() };
+    let Some((name, args)) = query.trim().strip_suffix(')').and_then(|open| open.split_once('('))
+    else {
+        return query.trim().to_owned();
+    };
     let bare = |arg: &'_ str| {
         let trimmed = if arg.trim().is_empty() { arg } else { arg.trim() };
-        trimmed.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(trimmed).to_owned()
+        trimmed
+            .strip_prefix('\'')
+            .and_then(|rest| rest.strip_suffix('\''))
+            .unwrap_or(trimmed)
+            .to_owned()
     };
     format!("{}({})", name.trim(), args.split(',').map(bare).collect::<Vec<_>>().join(", "))
 }
@@ -77,47 +84,74 @@ pub fn normal_form(query: &str) -> String {
 pub fn read_entry(signature: &Signature, key: &str, value: &str) -> Result<Entry, Mistake> {
     let name = key.split(['(', '#']).next().unwrap_or(key).trim();
     let read = |sort| {
-        let ill_sorted = || Mistake::new(format!("`{key}` needs a value of `{}`, and `{value}` is none", signature.sorts.name(sort)));
+        let ill_sorted = || {
+            Mistake::new(format!(
+                "`{key}` needs a value of `{}`, and `{value}` is none",
+                signature.sorts.name(sort)
+            ))
+        };
         read_value(signature, sort, value).ok_or_else(ill_sorted)
     };
-    if let Some(symbol) = signature.with_role(Role::External).find(|&symbol| signature.query_name(symbol) == name) {
+    if let Some(symbol) =
+        signature.with_role(Role::External).find(|&symbol| signature.query_name(symbol) == name)
+    {
         let declared = &signature[symbol];
-        let mut askers = signature.with_role(Role::External).filter(|&other| signature.query_name(other) == name);
-        if !askers.any(|asker| matches!(*signature[asker].definition, Definition::Template { .. })) {
+        let mut askers = signature
+            .with_role(Role::External)
+            .filter(|&other| signature.query_name(other) == name);
+        if !askers.any(|asker| matches!(*signature[asker].definition, Definition::Template { .. }))
+        {
             check_arguments(signature, key, &declared.args)?;
         }
         return Ok(Entry::Reply(normal_form(key), read(declared.result)?));
     }
     if key == CHOICES {
         let numbers = value.split_whitespace().map(str::parse).collect::<Result<_, _>>();
-        return numbers.map(Entry::Choices).map_err(|_| Mistake::new(format!("`{CHOICES}` needs numbers with blanks between them")));
+        return numbers.map(Entry::Choices).map_err(|_| {
+            Mistake::new(format!("`{CHOICES}` needs numbers with blanks between them"))
+        });
     }
     let Some(symbol) = signature.named(name).filter(|&symbol| signature[symbol].shared) else {
-        let open = signature.ids().filter(|&id| signature[id].shared || signature[id].role == Role::External);
+        let open = signature
+            .ids()
+            .filter(|&id| signature[id].shared || signature[id].role == Role::External);
         let mistake = Mistake::new(format!("`{name}` is no external or shared symbol"));
         return Err(mistake.suggest(name, open.map(|symbol| signature.query_name(symbol))));
     };
     let args = check_arguments(signature, key, &signature[symbol].args)?;
     let value = if value == "undef" { Value::Undef } else { read(signature[symbol].result)? };
-    let args = args.ok_or_else(|| Mistake::new(format!("cannot tell the arguments of `{key}` apart")))?;
+    let args =
+        args.ok_or_else(|| Mistake::new(format!("cannot tell the arguments of `{key}` apart")))?;
     Ok(Entry::Setting(Location { symbol, args: args.into() }, value))
 }
 
 /// The arguments in a key; `None` if commas inside them hide where each ends.
-fn check_arguments(signature: &Signature, key: &str, sorts: &[SortId]) -> Result<Option<Vec<Value>>, Mistake> {
-    let inner = key.trim().strip_suffix(')').and_then(|open| open.split_once('(')).map(|parts| parts.1);
+fn check_arguments(
+    signature: &Signature,
+    key: &str,
+    sorts: &[SortId],
+) -> Result<Option<Vec<Value>>, Mistake> {
+    let inner =
+        key.trim().strip_suffix(')').and_then(|open| open.split_once('(')).map(|parts| parts.1);
     let pieces: Vec<&str> = match inner {
         Some(inner) if sorts.len() == 1 => vec![inner],
         _ => inner.into_iter().flat_map(|inner| inner.split(',')).collect(),
     };
-    let read = |(piece, &sort): (&&str, &SortId)| read_value(signature, sort, piece).or_else(|| read_value(signature, sort, piece.trim()));
+    let read = |(piece, &sort): (&&str, &SortId)| {
+        read_value(signature, sort, piece).or_else(|| read_value(signature, sort, piece.trim()))
+    };
     match pieces.iter().zip(sorts).map(read).collect::<Option<Vec<_>>>() {
         Some(args) if pieces.len() == sorts.len() => Ok(Some(args)),
-        _ if pieces.len() > sorts.len() && sorts.iter().any(|&sort| !signature.sorts.is_number(sort)) => Ok(None),
+        _ if pieces.len() > sorts.len()
+            && sorts.iter().any(|&sort| !signature.sorts.is_number(sort)) =>
+        {
+            Ok(None)
+        }
         // A value written in Rust shows as its type pleases.
         _ if sorts.iter().any(|&sort| *signature.sorts.kind(sort) == SortKind::Foreign) => Ok(None),
         _ => {
-            let wanted = sorts.iter().map(|&sort| signature.sorts.name(sort)).collect::<Vec<_>>().join(", ");
+            let wanted =
+                sorts.iter().map(|&sort| signature.sorts.name(sort)).collect::<Vec<_>>().join(", ");
             Err(Mistake::new(format!("the arguments of `{key}` do not fit its sorts ({wanted})")))
         }
     }

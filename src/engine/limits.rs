@@ -106,7 +106,10 @@ impl Budget {
             Err(Limit::Interrupted)
         } else if bytes > self.max_memory() {
             Err(Limit::Memory)
-        } else if self.deadline.is_some_and(|end| end.saturating_duration_since(Instant::now()) <= time) {
+        } else if self
+            .deadline
+            .is_some_and(|end| end.saturating_duration_since(Instant::now()) <= time)
+        {
             Err(Limit::Time)
         } else {
             Ok(())

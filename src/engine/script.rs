@@ -37,7 +37,8 @@ impl Script {
                 let line = read_line(signature, content).map_err(|mistake| {
                     let message = format!("line {}: {}", index + 1, mistake.message);
                     let span = mistake.span.clone().unwrap_or(0..content.len());
-                    Mistake { message, span: Some(start + span.start..start + span.end), ..mistake }.in_source(name, text)
+                    Mistake { message, span: Some(start + span.start..start + span.end), ..mistake }
+                        .in_source(name, text)
                 })?;
                 lines.push(Line { number: index + 1, ..line });
             }
@@ -65,15 +66,27 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
     let json: Json = serde_json::from_str(text).map_err(|error| {
         let at = error.column().saturating_sub(1).min(text.trim_end().len());
         let message = error.to_string();
-        Mistake::at(at..at + 1, format!("this is not JSON: {}", message.split(" at line ").next().unwrap_or(&message)))
+        Mistake::at(
+            at..at + 1,
+            format!("this is not JSON: {}", message.split(" at line ").next().unwrap_or(&message)),
+        )
     })?;
-    let shape = || Mistake::new("expected a list of rounds").help(r#"a line looks like [{"offer(1)": "true"}, {"timeout": "true"}]"#);
+    let shape = || {
+        Mistake::new("expected a list of rounds")
+            .help(r#"a line looks like [{"offer(1)": "true"}, {"timeout": "true"}]"#)
+    };
     let mut line = Line::default();
     for round in json.as_array().ok_or_else(shape)? {
         let mut replies = Round::new();
-        for (key, value) in read_round(round).map_err(|mistake| Mistake { help: shape().help, ..mistake })? {
-            let place = text.find(&Json::from(key.as_str()).to_string()).map(|at| at + 1..at + 1 + key.len());
-            match read_entry(signature, &key, &value).map_err(|mistake| Mistake { span: place, ..mistake })? {
+        for (key, value) in
+            read_round(round).map_err(|mistake| Mistake { help: shape().help, ..mistake })?
+        {
+            let place = text
+                .find(&Json::from(key.as_str()).to_string())
+                .map(|at| at + 1..at + 1 + key.len());
+            match read_entry(signature, &key, &value)
+                .map_err(|mistake| Mistake { span: place, ..mistake })?
+            {
                 Entry::Reply(..) => replies.push((key, value)),
                 Entry::Setting(..) | Entry::Choices(_) => line.before.push((key, value)),
             }
@@ -85,7 +98,9 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
 
 /// One round: a JSON object from queries to replies.
 pub fn read_round(json: &Json) -> Result<Round, Mistake> {
-    let entries = json.as_object().ok_or_else(|| Mistake::new("a round is an object from queries to replies"))?;
+    let entries = json
+        .as_object()
+        .ok_or_else(|| Mistake::new("a round is an object from queries to replies"))?;
     let entry = |(key, value): (&String, &Json)| match value {
         Json::String(text) => Ok((key.clone(), text.clone())),
         Json::Bool(_) => Ok((key.clone(), value.to_string())),
@@ -119,7 +134,10 @@ impl Environment for Script {
 pub fn script_line(step: &Move) -> String {
     let mut before = step.settings.clone();
     if !step.choices.is_empty() {
-        before.push((CHOICES.into(), step.choices.iter().map(u64::to_string).collect::<Vec<_>>().join(" ")));
+        before.push((
+            CHOICES.into(),
+            step.choices.iter().map(u64::to_string).collect::<Vec<_>>().join(" "),
+        ));
     }
     let rounds = [&before].into_iter().filter(|round| !round.is_empty()).chain(&step.rounds);
     Json::from_iter(rounds.map(|round| Json::from_iter(round.iter().cloned()))).to_string()

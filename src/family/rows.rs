@@ -64,18 +64,36 @@ pub enum Put<Cell> {
 pub fn overlap<Cell: Ord>(conditions: &[&Reads<Cell>]) -> Option<(usize, usize)> {
     let mut work = vec![((0..conditions.len()).collect::<Vec<_>>(), Vec::<&Cell>::new())];
     while let Some((group, used)) = work.pop() {
-        let common = |cell: &&Cell| !used.contains(cell) && group.iter().all(|&row| conditions[row].get(cell).is_some_and(|set| set.0.len() <= 4));
-        if let Some(cell) = group.get(8).and_then(|&row| conditions[row].keys().find(common)).filter(|_| used.len() < 8) {
+        let common = |cell: &&Cell| {
+            !used.contains(cell)
+                && group
+                    .iter()
+                    .all(|&row| conditions[row].get(cell).is_some_and(|set| set.0.len() <= 4))
+        };
+        if let Some(cell) = group
+            .get(8)
+            .and_then(|&row| conditions[row].keys().find(common))
+            .filter(|_| used.len() < 8)
+        {
             let mut parts: BTreeMap<Letter, Vec<usize>> = BTreeMap::new();
-            group.iter().for_each(|&row| conditions[row][cell].0.iter().for_each(|&letter| parts.entry(letter).or_default().push(row)));
+            group.iter().for_each(|&row| {
+                conditions[row][cell]
+                    .0
+                    .iter()
+                    .for_each(|&letter| parts.entry(letter).or_default().push(row))
+            });
             work.extend(parts.into_values().map(|part| (part, [&used[..], &[cell]].concat())));
             continue;
         }
         let meet = |a: &Reads<Cell>, b: &Reads<Cell>| {
-            a.iter().all(|(cell, set)| set.0.iter().any(|&letter| b.get(cell).is_none_or(|other| other.contains(letter))))
+            a.iter().all(|(cell, set)| {
+                set.0.iter().any(|&letter| b.get(cell).is_none_or(|other| other.contains(letter)))
+            })
         };
         for (at, &later) in group.iter().enumerate() {
-            if let Some(&earlier) = group[..at].iter().find(|&&earlier| meet(conditions[earlier], conditions[later])) {
+            if let Some(&earlier) =
+                group[..at].iter().find(|&&earlier| meet(conditions[earlier], conditions[later]))
+            {
                 return Some((earlier, later));
             }
         }

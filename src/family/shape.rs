@@ -76,9 +76,12 @@ impl Shape {
 
     /// Each symbol with the name of its part, in an order that depends on the parts alone.
     pub fn parts(&self) -> Vec<(String, SymbolId)> {
-        let tapes = self.tapes.iter().enumerate().map(|(at, tape)| (format!("tape {}", at + 1), tape));
+        let tapes =
+            self.tapes.iter().enumerate().map(|(at, tape)| (format!("tape {}", at + 1), tape));
         let streams = [("input", &self.input), ("output", &self.output)];
-        let tapes = tapes.chain(streams.into_iter().filter_map(|(name, tape)| Some((name.to_owned(), tape.as_ref()?))));
+        let tapes = tapes.chain(
+            streams.into_iter().filter_map(|(name, tape)| Some((name.to_owned(), tape.as_ref()?))),
+        );
         let single = [
             ("control", self.control),
             ("registers", self.registers),
@@ -88,9 +91,19 @@ impl Shape {
             ("cursor", self.cursor),
             ("centre", self.centre),
         ];
-        let mut parts: Vec<_> = single.into_iter().filter_map(|(name, symbol)| Some((name.to_owned(), symbol?))).collect();
-        parts.extend(tapes.flat_map(|(name, tape)| [(format!("head of {name}"), tape.head), (name, tape.content)]));
-        parts.extend(self.pointers.iter().enumerate().map(|(at, &pointer)| (format!("direction {}", at + 1), pointer)));
+        let mut parts: Vec<_> = single
+            .into_iter()
+            .filter_map(|(name, symbol)| Some((name.to_owned(), symbol?)))
+            .collect();
+        parts.extend(tapes.flat_map(|(name, tape)| {
+            [(format!("head of {name}"), tape.head), (name, tape.content)]
+        }));
+        parts.extend(
+            self.pointers
+                .iter()
+                .enumerate()
+                .map(|(at, &pointer)| (format!("direction {}", at + 1), pointer)),
+        );
         parts
     }
 }
@@ -113,14 +126,33 @@ impl WhyNot {
 /// The one dynamic constant of an `Enum` sort, which must start at a fixed element.
 pub fn control_state(ema: &Ema) -> Result<SymbolId, WhyNot> {
     let signature = &ema.signature;
-    let is_control = |&id: &SymbolId| signature[id].args.is_empty() && matches!(ema.sorts().kind(signature[id].result), SortKind::Enum(_));
+    let is_control = |&id: &SymbolId| {
+        signature[id].args.is_empty()
+            && matches!(ema.sorts().kind(signature[id].result), SortKind::Enum(_))
+    };
     match signature.with_role(Role::Dynamic).filter(is_control).collect::<Vec<_>>()[..] {
-        [] => Err(WhyNot::new(2, "it has no control state: one constant of an `Enum` sort under `dynamic`")),
+        [] => Err(WhyNot::new(
+            2,
+            "it has no control state: one constant of an `Enum` sort under `dynamic`",
+        )),
         [only] if fixed_start(ema, only).is_none() || signature[only].result.is_built_in() => {
-            Err(WhyNot::new(2, format!("the control state `{}` must start at a fixed element of a declared sort", signature.name(only))))
+            Err(WhyNot::new(
+                2,
+                format!(
+                    "the control state `{}` must start at a fixed element of a declared sort",
+                    signature.name(only)
+                ),
+            ))
         }
         [only] => Ok(only),
-        [a, b, ..] => Err(WhyNot::new(2, format!("it has two control states, `{}` and `{}`", signature.name(a), signature.name(b)))),
+        [a, b, ..] => Err(WhyNot::new(
+            2,
+            format!(
+                "it has two control states, `{}` and `{}`",
+                signature.name(a),
+                signature.name(b)
+            ),
+        )),
     }
 }
 
@@ -139,10 +171,15 @@ pub fn fixed_start(ema: &Ema, symbol: SymbolId) -> Option<Value> {
 /// Refuses any symbol but `status`, the shape's parts and `static` ones; and agents and sharing.
 pub fn no_other_symbols(ema: &Ema, shape: &Shape) -> Result<(), WhyNot> {
     let (signature, parts) = (&ema.signature, shape.parts());
-    let is_extra = |&id: &SymbolId| signature[id].role != Role::Static && !parts.iter().any(|part| part.1 == id);
+    let is_extra = |&id: &SymbolId| {
+        signature[id].role != Role::Static && !parts.iter().any(|part| part.1 == id)
+    };
     if let Some(extra) = signature.ids().skip(1).find(is_extra) {
         let (name, role) = (signature.name(extra), signature[extra].role.name());
-        return Err(WhyNot::new(2, format!("`{name}` under `{role}` is no part of such a machine")));
+        return Err(WhyNot::new(
+            2,
+            format!("`{name}` under `{role}` is no part of such a machine"),
+        ));
     }
     if ema.traits().shares || !ema.agents().is_empty() {
         return Err(WhyNot::new(2, "such a machine has no agents and no shared symbols"));

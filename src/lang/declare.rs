@@ -7,7 +7,10 @@ use super::parse::Parser;
 use super::ron::Text;
 use super::spelling::{read_letters, show};
 use super::syntax::{Expr, ExprKind, Name};
-use crate::algebra::{Definition, Op, Part, Role, Rule, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value, Var};
+use crate::algebra::{
+    Definition, Op, Part, Role, Rule, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value,
+    Var,
+};
 use crate::error::Mistake;
 
 /// A declaration with its sorts found and its value not yet checked.
@@ -22,20 +25,33 @@ pub(super) struct Declaration {
 impl Declaration {
     /// Reads `"mean(x, y)"` and `"Rat, Rat -> Rat = (x + y) / 2"`.
     pub fn read(sorts: &mut Sorts, key: &Text, text: &Text) -> Result<Declaration, Mistake> {
-        let (name, parameters) = Parser::whole(&key.value, head).map_err(|mistake| key.locate(mistake))?;
+        let (name, parameters) =
+            Parser::whole(&key.value, head).map_err(|mistake| key.locate(mistake))?;
         let read = |parser: &mut Parser| {
             let list = |parser: &mut Parser| {
-                parser.separated(",", |parser| parser.name("a sort").and_then(|name| sort_named(sorts, &name.text, name.span)))
+                parser.separated(",", |parser| {
+                    parser.name("a sort").and_then(|name| sort_named(sorts, &name.text, name.span))
+                })
             };
             let first = list(parser)?;
-            let (args, results) = if parser.eat("->") { (first, list(parser)?) } else { (Vec::new(), first) };
-            let value = if parser.at_end() { None } else { parser.expect("=").and_then(|()| parser.term()).map(Some)? };
+            let (args, results) =
+                if parser.eat("->") { (first, list(parser)?) } else { (Vec::new(), first) };
+            let value = if parser.at_end() {
+                None
+            } else {
+                parser.expect("=").and_then(|()| parser.term()).map(Some)?
+            };
             Ok((args, results, value))
         };
-        let (args, results, value) = Parser::whole(&text.value, read).map_err(|mistake| text.locate(mistake))?;
+        let (args, results, value) =
+            Parser::whole(&text.value, read).map_err(|mistake| text.locate(mistake))?;
         let result = if let [only] = results[..] { only } else { sorts.product(results) };
         if !parameters.is_empty() && (parameters.len() != args.len() || value.is_none()) {
-            return Err(key.mistake(format!("`{}` needs one parameter for each of its {} arguments, and a term after `=`", name.text, args.len())));
+            return Err(key.mistake(format!(
+                "`{}` needs one parameter for each of its {} arguments, and a term after `=`",
+                name.text,
+                args.len()
+            )));
         }
         Ok(Declaration { name: name.text, parameters, args, result, value })
     }
@@ -44,7 +60,11 @@ impl Declaration {
 /// `f` or `f(x, y)`.
 fn head(parser: &mut Parser) -> Result<(Name, Vec<Name>), Mistake> {
     let name = parser.name("a name made of letters, digits and `_`")?;
-    let parameters: Vec<Name> = if parser.eat("(") { parser.until(")", |parser| parser.name("a parameter"))? } else { Vec::new() };
+    let parameters: Vec<Name> = if parser.eat("(") {
+        parser.until(")", |parser| parser.name("a parameter"))?
+    } else {
+        Vec::new()
+    };
     distinct_names(&parameters)?;
     Ok((name, parameters))
 }
@@ -52,13 +72,21 @@ fn head(parser: &mut Parser) -> Result<(Name, Vec<Name>), Mistake> {
 pub(super) fn distinct_names<'a>(names: impl IntoIterator<Item = &'a Name>) -> Result<(), Mistake> {
     let mut seen = rustc_hash::FxHashSet::default();
     match names.into_iter().find(|name| !seen.insert(&name.text)) {
-        Some(name) => Err(Mistake::at(name.span.clone(), format!("`{}` is given twice", name.text))),
+        Some(name) => {
+            Err(Mistake::at(name.span.clone(), format!("`{}` is given twice", name.text)))
+        }
         None => Ok(()),
     }
 }
 
 /// Checks the value that `text` gives a symbol.
-pub(super) fn define(signature: &Signature, symbol: SymbolId, parameters: &[Name], text: &Text, value: &Expr) -> Result<Definition, Mistake> {
+pub(super) fn define(
+    signature: &Signature,
+    symbol: SymbolId,
+    parameters: &[Name],
+    text: &Text,
+    value: &Expr,
+) -> Result<Definition, Mistake> {
     let declared = &signature[symbol];
     let reach = if declared.role == Role::Dynamic { Reach::Inputs } else { Reach::Static };
     let here = |message: &str| Mistake::at(value.span.clone(), message);
@@ -89,17 +117,23 @@ pub(super) fn define(signature: &Signature, symbol: SymbolId, parameters: &[Name
 /// `query(offer, x, 100)`: the query's name, and then parameters and labels.
 fn template(whole: &Expr, parameters: &[Name], args: &[Expr]) -> Result<Definition, Mistake> {
     let part = |arg: &Expr| match &arg.kind {
-        ExprKind::Apply { name, tag: None, args } if args.is_empty() => {
-            Ok(parameters.iter().position(|parameter| parameter.text == name.text).map_or(Part::Label(name.text.clone()), Part::Argument))
-        }
+        ExprKind::Apply { name, tag: None, args } if args.is_empty() => Ok(parameters
+            .iter()
+            .position(|parameter| parameter.text == name.text)
+            .map_or(Part::Label(name.text.clone()), Part::Argument)),
         ExprKind::Quoted(label) => Ok(Part::Label(label.clone())),
         ExprKind::Literal(Value::Int(n)) => Ok(Part::Label(n.to_string())),
         _ => Err(Mistake::at(arg.span.clone(), "expected a parameter or a label")),
     };
     let mut parts = args.iter().map(part).collect::<Result<Vec<_>, _>>()?.into_iter();
     match parts.next() {
-        Some(Part::Label(name)) if super::token::is_identifier(&name) => Ok(Definition::Template { name, parts: parts.collect() }),
-        _ => Err(Mistake::at(whole.span.clone(), "a query starts with its name, as in `query(offer, x, 100)`")),
+        Some(Part::Label(name)) if super::token::is_identifier(&name) => {
+            Ok(Definition::Template { name, parts: parts.collect() })
+        }
+        _ => Err(Mistake::at(
+            whole.span.clone(),
+            "a query starts with its name, as in `query(offer, x, 100)`",
+        )),
     }
 }
 
@@ -121,7 +155,8 @@ impl Table<'_, '_> {
                     let args = key.as_ref().map(|key| self.key(key)).transpose()?;
                     let span = key.as_ref().unwrap_or(entry).span.clone();
                     if let Some(first) = seen.insert(args.clone(), span.clone()) {
-                        return Err(Mistake::at(span, "this point is given twice").also(first, "first here"));
+                        return Err(Mistake::at(span, "this point is given twice")
+                            .also(first, "first here"));
                     }
                     let entry = self.entry(entry, declared.result)?;
                     match args {
@@ -133,12 +168,23 @@ impl Table<'_, '_> {
             (ExprKind::Op(Op::MakeWord, items), &[index]) if sorts.is_number(index) => {
                 for (at, item) in (0..).zip(items) {
                     if !sorts.fits(index, &Value::Int(at)) {
-                        return Err(Mistake::at(item.span.clone(), format!("a list counts from 0, and `{}` has no element {at}", sorts.name(index))));
+                        return Err(Mistake::at(
+                            item.span.clone(),
+                            format!(
+                                "a list counts from 0, and `{}` has no element {at}",
+                                sorts.name(index)
+                            ),
+                        ));
                     }
-                    points.push((vec![Term::constant(Value::Int(at), sorts.widened(index))], self.entry(item, declared.result)?));
+                    points.push((
+                        vec![Term::constant(Value::Int(at), sorts.widened(index))],
+                        self.entry(item, declared.result)?,
+                    ));
                 }
             }
-            (ExprKind::Op(Op::MakeSet, items), [_, ..]) if items.is_empty() && !matches!(sorts.kind(declared.result), SortKind::Set(_)) => {}
+            (ExprKind::Op(Op::MakeSet, items), [_, ..])
+                if items.is_empty() && !matches!(sorts.kind(declared.result), SortKind::Set(_)) => {
+            }
             _ => otherwise = Some(self.entry(value, declared.result)?),
         }
         Ok(Definition::Table { points, otherwise })
@@ -151,10 +197,15 @@ impl Table<'_, '_> {
             _ => std::slice::from_ref(key),
         };
         if parts.len() != sorts.len() {
-            return Err(Mistake::at(key.span.clone(), format!("expected {} arguments here, found {}", sorts.len(), parts.len())));
+            return Err(Mistake::at(
+                key.span.clone(),
+                format!("expected {} arguments here, found {}", sorts.len(), parts.len()),
+            ));
         }
         let args = parts.iter().zip(sorts).map(|(part, &sort)| match self.entry(part, sort)? {
-            arg if arg.value() == Some(&Value::Undef) => Err(Mistake::at(part.span.clone(), "an argument cannot be undefined")),
+            arg if arg.value() == Some(&Value::Undef) => {
+                Err(Mistake::at(part.span.clone(), "an argument cannot be undefined"))
+            }
             arg => Ok(arg),
         });
         args.collect()
@@ -165,10 +216,14 @@ impl Table<'_, '_> {
         let sorts = &self.signature.sorts;
         let term = self.checker.expect(expr, sort)?;
         match term.folded(sorts) {
-            Some(Value::Undef) if term.value().is_none() => Err(Mistake::at(expr.span.clone(), format!("this has no value in `{}`", sorts.name(sort)))),
-            Some(value) if !value.is_undef() && !sorts.fits(sort, &value) => {
-                Err(Mistake::at(expr.span.clone(), format!("{} is no element of `{}`", show(sorts, sort, &value), sorts.name(sort))))
-            }
+            Some(Value::Undef) if term.value().is_none() => Err(Mistake::at(
+                expr.span.clone(),
+                format!("this has no value in `{}`", sorts.name(sort)),
+            )),
+            Some(value) if !value.is_undef() && !sorts.fits(sort, &value) => Err(Mistake::at(
+                expr.span.clone(),
+                format!("{} is no element of `{}`", show(sorts, sort, &value), sorts.name(sort)),
+            )),
             Some(value) => Ok(Term::constant(value, term.sort())),
             None => Ok(term),
         }
@@ -176,7 +231,11 @@ impl Table<'_, '_> {
 }
 
 /// The value of a symbol, written as after the `=` of its declaration.
-pub fn read_definition(signature: &Signature, symbol: SymbolId, text: &Text) -> Result<Definition, Mistake> {
+pub fn read_definition(
+    signature: &Signature,
+    symbol: SymbolId,
+    text: &Text,
+) -> Result<Definition, Mistake> {
     let value = Parser::whole(&text.value, Parser::term).map_err(|mistake| text.locate(mistake))?;
     define(signature, symbol, &[], text, &value)
 }
@@ -186,23 +245,45 @@ pub fn read_setting(signature: &Signature, text: &Text) -> Result<(SymbolId, Def
     let read = |parser: &mut Parser| {
         let (name, parameters) = head(parser)?;
         let here = |message: String| Mistake::at(name.span.clone(), message);
-        let inputs: Vec<&str> = signature.ids().filter(|&id| signature[id].role.is_input()).map(|id| signature.name(id)).collect();
-        let help = if inputs.is_empty() { "this model has no input symbols".into() } else { format!("the inputs are: {}", inputs.join(", ")) };
-        let Some(symbol) = signature.named(&name.text).filter(|&symbol| signature[symbol].role.is_input()) else {
-            return Err(here(format!("`{}` is no input symbol", name.text)).help(help).suggest(&name.text, inputs));
+        let inputs: Vec<&str> = signature
+            .ids()
+            .filter(|&id| signature[id].role.is_input())
+            .map(|id| signature.name(id))
+            .collect();
+        let help = if inputs.is_empty() {
+            "this model has no input symbols".into()
+        } else {
+            format!("the inputs are: {}", inputs.join(", "))
+        };
+        let Some(symbol) =
+            signature.named(&name.text).filter(|&symbol| signature[symbol].role.is_input())
+        else {
+            return Err(here(format!("`{}` is no input symbol", name.text))
+                .help(help)
+                .suggest(&name.text, inputs));
         };
         if !parameters.is_empty() && parameters.len() != signature[symbol].args.len() {
-            return Err(here(format!("`{}` has {} arguments", name.text, signature[symbol].args.len())));
+            return Err(here(format!(
+                "`{}` has {} arguments",
+                name.text,
+                signature[symbol].args.len()
+            )));
         }
         parser.expect("=")?;
         Ok((symbol, parameters, parser.term()?))
     };
-    let (symbol, parameters, value) = Parser::whole(&text.value, read).map_err(|mistake| text.locate(mistake))?;
+    let (symbol, parameters, value) =
+        Parser::whole(&text.value, read).map_err(|mistake| text.locate(mistake))?;
     Ok((symbol, define(signature, symbol, &parameters, text, &value)?))
 }
 
 /// A term about a state, over `variables` too. It must mix with `sort`, if one is given.
-pub fn read_term(signature: &Signature, variables: &[Var], text: &Text, sort: Option<SortId>) -> Result<Term, Mistake> {
+pub fn read_term(
+    signature: &Signature,
+    variables: &[Var],
+    text: &Text,
+    sort: Option<SortId>,
+) -> Result<Term, Mistake> {
     let mut checker = Checker::new(signature, &[], Reach::State);
     checker.set_parameters(variables);
     checker.inside(text, |checker| {
@@ -216,7 +297,8 @@ pub fn read_term(signature: &Signature, variables: &[Var], text: &Text, sort: Op
 
 /// Rules that call no named rule.
 pub fn read_rule(signature: &Signature, text: &Text) -> Result<Rule, Mistake> {
-    Checker::new(signature, &[], Reach::Everything).inside(text, |checker| checker.block(&Parser::whole(&text.value, Parser::block)?))
+    Checker::new(signature, &[], Reach::Everything)
+        .inside(text, |checker| checker.block(&Parser::whole(&text.value, Parser::block)?))
 }
 
 /// An element of `sort`, as results show it or as a declaration would write it.

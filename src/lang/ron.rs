@@ -27,9 +27,12 @@ thread_local!(static FILE: RefCell<File> = RefCell::default());
 
 /// Reads a whole file. `Some(...)` may be left out, and a `format` above [`FORMAT`] is refused.
 pub fn parse<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
-    let line_starts: Arc<[usize]> = [0].into_iter().chain(source.match_indices('\n').map(|(at, _)| at + 1)).collect();
+    let line_starts: Arc<[usize]> =
+        [0].into_iter().chain(source.match_indices('\n').map(|(at, _)| at + 1)).collect();
     FILE.set(File { address: source.as_ptr() as usize, line_starts: line_starts.clone() });
-    let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(96);
+    let options = ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(96);
     options.from_str(source).map_err(|error| {
         // A newer file may well have fields that this version does not know.
         let header: Option<Header> = options.from_str(&source[name_span(source).end..]).ok();
@@ -99,23 +102,41 @@ fn blank_length(text: &str) -> usize {
 
 fn describe(source: &str, line_starts: &[usize], error: ron::error::SpannedError) -> Mistake {
     let offset = |position: ron::error::Position| {
-        let line = line_starts.get(position.line.saturating_sub(1)).copied().unwrap_or(source.len());
-        source[line..].char_indices().nth(position.col.saturating_sub(1)).map_or(source.len(), |(at, _)| line + at)
+        let line =
+            line_starts.get(position.line.saturating_sub(1)).copied().unwrap_or(source.len());
+        source[line..]
+            .char_indices()
+            .nth(position.col.saturating_sub(1))
+            .map_or(source.len(), |(at, _)| line + at)
     };
     let (start, end) = (offset(error.span.start), offset(error.span.end));
     // The parser's span is the last thing that it passed, which may be blank.
-    let span = if source.get(start..end).is_none_or(|passed| blank_length(passed) == passed.len()) { end..end + 1 } else { start..end };
+    let span = if source.get(start..end).is_none_or(|passed| blank_length(passed) == passed.len()) {
+        end..end + 1
+    } else {
+        start..end
+    };
     let list = |names: &[&str]| format!("expected one of: {}", names.join(", "));
     match &error.code {
         ron::Error::NoSuchStructField { expected, found, .. } => {
-            Mistake::at(span, format!("unknown field `{found}`")).help(list(expected)).suggest(found, *expected)
+            Mistake::at(span, format!("unknown field `{found}`"))
+                .help(list(expected))
+                .suggest(found, *expected)
         }
         ron::Error::NoSuchEnumVariant { expected, found, .. } => {
-            Mistake::at(span, format!("unknown name `{found}`")).help(list(expected)).suggest(found, *expected)
+            Mistake::at(span, format!("unknown name `{found}`"))
+                .help(list(expected))
+                .suggest(found, *expected)
         }
-        ron::Error::DuplicateStructField { field, .. } => Mistake::at(span, format!("the field `{field}` is given twice")),
-        ron::Error::MissingStructField { field, .. } => Mistake::at(span, format!("the field `{field}` is missing")),
-        ron::Error::ExceededRecursionLimit => Mistake::at(span, "brackets are nested too deeply (the limit is about 20)"),
+        ron::Error::DuplicateStructField { field, .. } => {
+            Mistake::at(span, format!("the field `{field}` is given twice"))
+        }
+        ron::Error::MissingStructField { field, .. } => {
+            Mistake::at(span, format!("the field `{field}` is missing"))
+        }
+        ron::Error::ExceededRecursionLimit => {
+            Mistake::at(span, "brackets are nested too deeply (the limit is about 20)")
+        }
         other => {
             let mut message = other.to_string();
             message[..1].make_ascii_lowercase();
@@ -160,7 +181,8 @@ impl Text {
 
     fn in_file(&self, offset: usize) -> usize {
         let passed = self.shifts.partition_point(|shift| shift.0 <= offset);
-        let (from, to) = passed.checked_sub(1).map_or((0, self.span.start), |last| self.shifts[last]);
+        let (from, to) =
+            passed.checked_sub(1).map_or((0, self.span.start), |last| self.shifts[last]);
         to + offset - from
     }
 
@@ -180,8 +202,11 @@ impl Text {
 
     fn from_literal(raw: &str) -> Result<Text, String> {
         let literal = &raw[blank_length(raw)..];
-        let (start, line_starts) = FILE.with_borrow(|file| (literal.as_ptr() as usize - file.address, file.line_starts.clone()));
-        let hashes = literal.strip_prefix('r').map(|rest| rest.len() - rest.trim_start_matches('#').len());
+        let (start, line_starts) = FILE.with_borrow(|file| {
+            (literal.as_ptr() as usize - file.address, file.line_starts.clone())
+        });
+        let hashes =
+            literal.strip_prefix('r').map(|rest| rest.len() - rest.trim_start_matches('#').len());
         let mut shifts = Vec::new();
         let (value, span) = match hashes {
             Some(hashes) if literal[1 + hashes..].starts_with('"') => {
@@ -190,23 +215,35 @@ impl Text {
                 (content[..length].to_owned(), hashes + 2..hashes + 2 + length)
             }
             _ if literal.starts_with(['"', '\'']) => {
-                let (value, end) = unescape(literal, &mut |from, to| shifts.push((from, start + to)))?;
+                let (value, end) =
+                    unescape(literal, &mut |from, to| shifts.push((from, start + to)))?;
                 (value, 1..end)
             }
             _ => {
-                let length = literal.find(|c: char| !c.is_alphanumeric() && !"_+-.".contains(c)).unwrap_or(literal.len());
+                let length = literal
+                    .find(|c: char| !c.is_alphanumeric() && !"_+-.".contains(c))
+                    .unwrap_or(literal.len());
                 if length == 0 || blank_length(&literal[length..]) < literal.len() - length {
                     return Err("expected a string".into());
                 }
                 (literal[..length].to_owned(), 0..length)
             }
         };
-        Ok(Text { value, bare: span.start == 0, span: start + span.start..start + span.end, shifts, line_starts })
+        Ok(Text {
+            value,
+            bare: span.start == 0,
+            span: start + span.start..start + span.end,
+            shifts,
+            line_starts,
+        })
     }
 }
 
 /// The content of a quoted literal that the parser has accepted, and where its closing quote is.
-fn unescape(literal: &str, shift: &mut impl FnMut(usize, usize)) -> Result<(String, usize), String> {
+fn unescape(
+    literal: &str,
+    shift: &mut impl FnMut(usize, usize),
+) -> Result<(String, usize), String> {
     let quote = char::from(literal.as_bytes()[0]);
     let (mut value, mut at) = (String::new(), 1);
     loop {
@@ -230,7 +267,8 @@ fn unescape(literal: &str, shift: &mut impl FnMut(usize, usize)) -> Result<(Stri
 
 impl<'de> Deserialize<'de> for Text {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Text, D::Error> {
-        Text::from_literal(<&RawValue>::deserialize(deserializer)?.get_ron()).map_err(D::Error::custom)
+        Text::from_literal(<&RawValue>::deserialize(deserializer)?.get_ron())
+            .map_err(D::Error::custom)
     }
 }
 
@@ -271,7 +309,9 @@ pub fn distinct<'a>(names: impl IntoIterator<Item = &'a Text>) -> Result<(), Mis
     let mut seen = FxHashMap::default();
     for name in names {
         if let Some(first) = seen.insert(&name.value, name) {
-            return Err(name.mistake(format!("`{}` is given twice", name.value)).also(first.span(), "first here"));
+            return Err(name
+                .mistake(format!("`{}` is given twice", name.value))
+                .also(first.span(), "first here"));
         }
     }
     Ok(())
@@ -288,7 +328,9 @@ impl<'de, V: Deserialize<'de>> Deserialize<'de> for Map<V> {
             }
 
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Map<V>, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Map)
+                std::iter::from_fn(|| map.next_entry().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(Map)
             }
         }
         deserializer.deserialize_map(Entries(PhantomData))
@@ -319,7 +361,9 @@ pub fn quote_lines(text: &str, multiline: bool) -> String {
             '"' | '\\' => quoted.extend(['\\', c]),
             '\n' if multiline => quoted.push(c),
             // The decoder would turn an unusual blank into a plain one.
-            _ if c.is_control() || c.is_whitespace() && c != ' ' || c == '\u{feff}' => quoted.extend(c.escape_default()),
+            _ if c.is_control() || c.is_whitespace() && c != ' ' || c == '\u{feff}' => {
+                quoted.extend(c.escape_default())
+            }
             _ => quoted.push(c),
         }
     }
@@ -332,7 +376,10 @@ pub fn quote(text: &str) -> String {
 
 /// A list of strings on one line.
 pub fn quote_list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    format!("[{}]", items.into_iter().map(|item| quote(item.as_ref())).collect::<Vec<_>>().join(", "))
+    format!(
+        "[{}]",
+        items.into_iter().map(|item| quote(item.as_ref())).collect::<Vec<_>>().join(", ")
+    )
 }
 
 /// Writes a struct a field a line, as a person would.
@@ -368,7 +415,15 @@ pub fn block(open: &str, items: &[String], close: &str, level: usize) -> String 
     let indent = "    ".repeat(level);
     match items {
         [] => format!("{open}{close}"),
-        [only] if only.len() < 60 && !only.contains('\n') && open == "{" => format!("{open} {only} {close}"),
-        _ => items.iter().fold(format!("{open}\n"), |text, item| text + &indent + "    " + item + ",\n") + &indent + close,
+        [only] if only.len() < 60 && !only.contains('\n') && open == "{" => {
+            format!("{open} {only} {close}")
+        }
+        _ => {
+            items
+                .iter()
+                .fold(format!("{open}\n"), |text, item| text + &indent + "    " + item + ",\n")
+                + &indent
+                + close
+        }
     }
 }

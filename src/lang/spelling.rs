@@ -11,17 +11,26 @@ pub fn show(sorts: &Sorts, sort: SortId, value: &Value) -> String {
     match (value, sorts.kind(sort)) {
         (Value::Bool(truth), _) => truth.to_string(),
         (Value::Int(n), _) => n.to_string(),
-        (Value::Big(_) | Value::Rat(_), _) if value.bits() > MAX_SHOWN_BITS => format!("(a number of {} bits)", value.bits()),
+        (Value::Big(_) | Value::Rat(_), _) if value.bits() > MAX_SHOWN_BITS => {
+            format!("(a number of {} bits)", value.bits())
+        }
         (Value::Big(n), _) => n.to_string(),
         (Value::Rat(fraction), _) => fraction.to_string(),
         (Value::Element(index), SortKind::Enum(elements)) => elements[*index as usize].clone(),
         (Value::Atom(atom), _) => format!("@{atom}"),
-        (Value::Word(letters), &SortKind::Word(of)) => {
-            letters.iter().map(|letter| show(sorts, of, letter)).collect::<Vec<_>>().join(separator(sorts, of))
+        (Value::Word(letters), &SortKind::Word(of)) => letters
+            .iter()
+            .map(|letter| show(sorts, of, letter))
+            .collect::<Vec<_>>()
+            .join(separator(sorts, of)),
+        (Value::Set(members), &SortKind::Set(of)) => {
+            format!("{{{}}}", list(members.iter().map(|m| show(sorts, of, m)).collect()))
         }
-        (Value::Set(members), &SortKind::Set(of)) => format!("{{{}}}", list(members.iter().map(|m| show(sorts, of, m)).collect())),
         (Value::Tuple(parts), SortKind::Product(of)) => {
-            format!("({})", list(parts.iter().zip(of).map(|(part, &sort)| show(sorts, sort, part)).collect()))
+            format!(
+                "({})",
+                list(parts.iter().zip(of).map(|(part, &sort)| show(sorts, sort, part)).collect())
+            )
         }
         (Value::Foreign(foreign), _) => format!("{foreign:?}"),
         _ => "undef".into(),
@@ -31,18 +40,32 @@ pub fn show(sorts: &Sorts, sort: SortId, value: &Value) -> String {
 /// The arguments of a location with `between` between them.
 pub fn show_args(signature: &Signature, location: &Location, between: &str) -> String {
     let sorts = &signature[location.symbol].args;
-    location.args.iter().zip(sorts).map(|(arg, &sort)| show(&signature.sorts, sort, arg)).collect::<Vec<_>>().join(between)
+    location
+        .args
+        .iter()
+        .zip(sorts)
+        .map(|(arg, &sort)| show(&signature.sorts, sort, arg))
+        .collect::<Vec<_>>()
+        .join(between)
 }
 
 /// `x`, or `f(1, a)`.
 pub fn show_location(signature: &Signature, location: &Location) -> String {
     let name = signature.name(location.symbol);
-    if location.args.is_empty() { name.to_owned() } else { format!("{name}({})", show_args(signature, location, ", ")) }
+    if location.args.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{name}({})", show_args(signature, location, ", "))
+    }
 }
 
 /// `f(1, a) := 2`.
 pub fn show_update(signature: &Signature, location: &Location, value: &Value) -> String {
-    format!("{} := {}", show_location(signature, location), show(&signature.sorts, signature[location.symbol].result, value))
+    format!(
+        "{} := {}",
+        show_location(signature, location),
+        show(&signature.sorts, signature[location.symbol].result, value)
+    )
 }
 
 /// What stands between the letters of a word over this sort: nothing, or a blank.
@@ -82,15 +105,22 @@ pub fn split_letters(text: &str, spaced: bool, is_letter: impl Fn(&str) -> bool)
 }
 
 /// The letters of a text over the sort `letters`, or the first piece that is none.
-pub fn read_letters<'a>(sorts: &Sorts, letters: SortId, text: &'a str) -> Result<Vec<Value>, &'a str> {
+pub fn read_letters<'a>(
+    sorts: &Sorts,
+    letters: SortId,
+    text: &'a str,
+) -> Result<Vec<Value>, &'a str> {
     let read = |piece: &str| match sorts.kind(letters) {
         SortKind::Enum(_) => sorts.element(letters, piece),
         SortKind::Bool => piece.parse().ok().map(Value::Bool),
-        _ if sorts.is_number(letters) => {
-            piece.parse::<num_bigint::BigInt>().ok().map(Value::from).filter(|n| sorts.fits(letters, n))
-        }
+        _ if sorts.is_number(letters) => piece
+            .parse::<num_bigint::BigInt>()
+            .ok()
+            .map(Value::from)
+            .filter(|n| sorts.fits(letters, n)),
         _ => None,
     };
-    let pieces = split_letters(text, !separator(sorts, letters).is_empty(), |piece| read(piece).is_some());
+    let pieces =
+        split_letters(text, !separator(sorts, letters).is_empty(), |piece| read(piece).is_some());
     pieces.into_iter().map(|piece| read(piece).ok_or(piece)).collect()
 }

@@ -27,7 +27,11 @@ pub enum ExprKind {
     Literal(Value),
     Quoted(String),
     /// A name with its arguments, if any. The tag of `fresh#` is empty.
-    Apply { name: Name, tag: Option<String>, args: Vec<Expr> },
+    Apply {
+        name: Name,
+        tag: Option<String>,
+        args: Vec<Expr>,
+    },
     /// An operator or a bracketed list; functions are `Apply` until the checker finds them.
     Op(Op, Vec<Expr>),
     If(Box<[Expr; 3]>),
@@ -64,10 +68,20 @@ pub enum StatementKind {
     Fail(Option<String>),
     If(Vec<(Expr, Block)>, Block),
     /// Several names take a product apart.
-    Let { names: Vec<Name>, by_value: bool, term: Rc<Expr>, body: Block },
+    Let {
+        names: Vec<Name>,
+        by_value: bool,
+        term: Rc<Expr>,
+        body: Block,
+    },
     ChooseAmong(Vec<Block>),
     /// `choose` or, with `every`, `forall`.
-    Binding { every: bool, binders: Vec<BinderSyntax>, guard: Option<Expr>, body: Block },
+    Binding {
+        every: bool,
+        binders: Vec<BinderSyntax>,
+        guard: Option<Expr>,
+        body: Block,
+    },
     Create(Name, Name, Block),
     Seq(Vec<Block>),
     /// `iterate`, or `while` with its guard.
@@ -78,10 +92,13 @@ impl Statement {
     /// Whether some part of it reads a state other than the one before the step.
     pub fn is_sequential(&self) -> bool {
         use StatementKind::*;
-        let any = |block: &Block| crate::algebra::deep(|| block.iter().any(Statement::is_sequential));
+        let any =
+            |block: &Block| crate::algebra::deep(|| block.iter().any(Statement::is_sequential));
         match &self.kind {
             Seq(_) | Iterate(..) => true,
-            If(branches, otherwise) => branches.iter().any(|branch| any(&branch.1)) || any(otherwise),
+            If(branches, otherwise) => {
+                branches.iter().any(|branch| any(&branch.1)) || any(otherwise)
+            }
             Let { body, .. } | Binding { body, .. } | Create(_, _, body) => any(body),
             ChooseAmong(options) => options.iter().any(any),
             Update(..) | Call(_) | Issue(_) | Skip | Halt(_) | Fail(_) => false,

@@ -10,16 +10,20 @@ use crate::error::{Mistake, Span};
 const MAX_DIGITS: usize = 200_000;
 
 /// The words that can name no symbol and no variable.
-const RESERVED: [&str; 15] = ["if", "then", "elif", "else", "in", "with", "do", "and", "or", "not", "div", "mod", "true", "false", "undef"];
+const RESERVED: [&str; 15] = [
+    "if", "then", "elif", "else", "in", "with", "do", "and", "or", "not", "div", "mod", "true",
+    "false", "undef",
+];
 
 /// The words that start or end a construct in some places, and are ordinary names elsewhere.
 const CONTEXTUAL: [&str; 17] = [
-    "end", "let", "val", "choose", "among", "forall", "create", "seq", "iterate", "while", "issue", "skip", "accept", "reject", "fail",
-    "all", "some",
+    "end", "let", "val", "choose", "among", "forall", "create", "seq", "iterate", "while", "issue",
+    "skip", "accept", "reject", "fail", "all", "some",
 ];
 
 const SIGNS: [&str; 26] = [
-    ":=", "!=", "<=", ">=", "->", "..", "=", "<", ">", "+", "-", "*", "/", "(", ")", "[", "]", "{", "}", ",", ":", ";", "|", ".", "#", "@",
+    ":=", "!=", "<=", ">=", "->", "..", "=", "<", ">", "+", "-", "*", "/", "(", ")", "[", "]", "{",
+    "}", ",", ":", ";", "|", ".", "#", "@",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +60,9 @@ fn continues_word(c: char) -> bool {
 
 /// Whether this can name a symbol, a sort or a variable.
 pub fn is_identifier(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(continues_word) && !is_reserved(name)
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(continues_word)
+        && !is_reserved(name)
 }
 
 /// An identifier that looks like `name`.
@@ -84,7 +90,9 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
             (Kind::Word, rest.find(|c| !continues_word(c)).unwrap_or(rest.len()))
         } else if first == '\'' {
             quoted(rest).ok_or_else(|| Mistake::at(at..at + 1, "this quote is never closed"))?
-        } else if let Some(sign) = SIGNS.iter().find(|&sign| rest.starts_with(sign) && !rest.starts_with("==") && !rest.starts_with("||")) {
+        } else if let Some(sign) = SIGNS.iter().find(|&sign| {
+            rest.starts_with(sign) && !rest.starts_with("==") && !rest.starts_with("||")
+        }) {
             (Kind::Sign, sign.len())
         } else {
             return Err(stray(rest, first).moved(|span| at + span.start..at + span.end));
@@ -99,28 +107,45 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Mistake> {
 
 fn stray(rest: &str, first: char) -> Mistake {
     let habits = [
-        ("==", "="), ("&&", "and"), ("||", "or"), ("&", "and"), ("!", "not"), ("%", "mod"), ("\"", "'"), ("≠", "!="), ("≤", "<="),
-        ("≥", ">="), ("→", "->"), ("‘", "'"), ("’", "'"), ("−", "-"),
+        ("==", "="),
+        ("&&", "and"),
+        ("||", "or"),
+        ("&", "and"),
+        ("!", "not"),
+        ("%", "mod"),
+        ("\"", "'"),
+        ("≠", "!="),
+        ("≤", "<="),
+        ("≥", ">="),
+        ("→", "->"),
+        ("‘", "'"),
+        ("’", "'"),
+        ("−", "-"),
     ];
     match habits.iter().find(|habit| rest.starts_with(habit.0)) {
-        Some((typed, ours)) => Mistake::at(0..typed.len(), format!("unexpected `{typed}`")).help(format!("write `{ours}`")),
+        Some((typed, ours)) => Mistake::at(0..typed.len(), format!("unexpected `{typed}`"))
+            .help(format!("write `{ours}`")),
         None => Mistake::at(0..first.len_utf8(), format!("unexpected `{}`", first.escape_debug())),
     }
 }
 
 /// `1_000` or `0.25`, exactly.
 fn number(text: &str, decimals: bool) -> Result<(Kind, usize), String> {
-    let digits = |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '_').unwrap_or(text.len());
+    let digits =
+        |text: &str| text.find(|c: char| !c.is_ascii_digit() && c != '_').unwrap_or(text.len());
     let whole = digits(text);
     let fraction = match text[whole..].strip_prefix('.') {
-        Some(rest) if decimals && rest.starts_with(|c: char| c.is_ascii_digit()) => &rest[..digits(rest)],
+        Some(rest) if decimals && rest.starts_with(|c: char| c.is_ascii_digit()) => {
+            &rest[..digits(rest)]
+        }
         _ => "",
     };
     let length = whole + fraction.len() + usize::from(!fraction.is_empty());
     if length > MAX_DIGITS {
         return Err(format!("this number has {length} digits, and the limit is {MAX_DIGITS}"));
     }
-    let numerator: BigInt = text[..length].replace(['_', '.'], "").parse().map_err(|_| "expected a number")?;
+    let numerator: BigInt =
+        text[..length].replace(['_', '.'], "").parse().map_err(|_| "expected a number")?;
     let value = match fraction.replace('_', "").len() {
         0 => numerator.into(),
         places => BigRational::new(numerator, BigInt::from(10).pow(places as u32)).into(),

@@ -1,2 +1,3 @@
 //! Searches over the successors of states.
 
+pub mod rewriting;

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::algebra::{
-    Binder, Definition, Domain, Location, Op, Quantifier, Signature, Slot, SortKind, State, SymbolId, Term, TermKind, Value, Var, deep, number,
+    Binder, Definition, Domain, Location, Op, Quantifier, Signature, Slot, SortKind, State,
+    SymbolId, Term, TermKind, Value, Var, deep, number,
 };
 use crate::engine::limits::{Budget, Limit};
 
@@ -34,11 +35,24 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(signature: &'a Signature, budget: &'a Budget) -> Self {
-        Evaluator { signature, budget, vars: Vec::new(), limit: None, reads: None, held: 0, ticks: 0 }
+        Evaluator {
+            signature,
+            budget,
+            vars: Vec::new(),
+            limit: None,
+            reads: None,
+            held: 0,
+            ticks: 0,
+        }
     }
 
     /// The value of a term whose free variables have these values.
-    pub fn evaluate(&mut self, state: &State, term: &Term, vars: &[(Var, Value)]) -> Result<Value, Limit> {
+    pub fn evaluate(
+        &mut self,
+        state: &State,
+        term: &Term,
+        vars: &[(Var, Value)],
+    ) -> Result<Value, Limit> {
         let depth = self.vars.len();
         self.vars.extend(vars.iter().map(|(var, value)| (var.id, value.clone())));
         self.tick(state, term.size() as usize);
@@ -62,10 +76,12 @@ impl<'a> Evaluator<'a> {
     pub(super) fn value(&mut self, state: &State, term: &Term) -> Value {
         match term.kind() {
             TermKind::Const(value) => value.clone(),
-            TermKind::Apply(symbol, args) if args.is_empty() && self.reads.is_none() => match &state.slots[symbol.index()] {
-                Slot::Constant(value) => value.clone(),
-                _ => self.apply(state, *symbol, &[]),
-            },
+            TermKind::Apply(symbol, args) if args.is_empty() && self.reads.is_none() => {
+                match &state.slots[symbol.index()] {
+                    Slot::Constant(value) => value.clone(),
+                    _ => self.apply(state, *symbol, &[]),
+                }
+            }
             _ if term.depth() > 32 => deep(|| self.compound(state, term)),
             _ => self.compound(state, term),
         }
@@ -79,7 +95,8 @@ impl<'a> Evaluator<'a> {
                     self.apply(state, *symbol, &arg)
                 }
                 _ => {
-                    let args: SmallVec<[Value; 4]> = args.iter().map(|arg| self.value(state, arg)).collect();
+                    let args: SmallVec<[Value; 4]> =
+                        args.iter().map(|arg| self.value(state, arg)).collect();
                     self.apply(state, *symbol, &args)
                 }
             },
@@ -103,12 +120,18 @@ impl<'a> Evaluator<'a> {
                     self.operate(state, *op, term, &args)
                 }
             },
-            TermKind::Var(var) => self.vars.iter().rfind(|bound| bound.0 == var.id).map_or(Value::Undef, |bound| bound.1.clone()),
+            TermKind::Var(var) => self
+                .vars
+                .iter()
+                .rfind(|bound| bound.0 == var.id)
+                .map_or(Value::Undef, |bound| bound.1.clone()),
             TermKind::If(test, yes, no) => match self.value(state, test) {
                 Value::Bool(holds) => self.value(state, if holds { yes } else { no }),
                 _ => Value::Undef,
             },
-            TermKind::Quantified(which, binder, body) => self.quantified(state, term, *which, binder, body),
+            TermKind::Quantified(which, binder, body) => {
+                self.quantified(state, term, *which, binder, body)
+            }
             TermKind::Const(value) => value.clone(),
             TermKind::Ask { .. } => Value::Undef,
         }
@@ -145,14 +168,18 @@ impl<'a> Evaluator<'a> {
             reads.push(Location { symbol, args: args.into() });
         }
         match &state.slots[symbol.index()] {
-            Slot::Defined(definition) => sorts.fit(declared.result, self.computed(state, definition, args)),
+            Slot::Defined(definition) => {
+                sorts.fit(declared.result, self.computed(state, definition, args))
+            }
             _ => state.get(symbol, args),
         }
     }
 
     fn computed(&mut self, state: &State, definition: &Definition, args: &[Value]) -> Value {
         match (definition, args) {
-            (Definition::Term { parameters, body }, _) if self.tick(state, body.size() as usize) => {
+            (Definition::Term { parameters, body }, _)
+                if self.tick(state, body.size() as usize) =>
+            {
                 let depth = self.vars.len();
                 self.vars.extend(parameters.iter().map(|var| var.id).zip(args.iter().cloned()));
                 let value = deep(|| self.value(state, body));
@@ -163,7 +190,9 @@ impl<'a> Evaluator<'a> {
                 self.tick(state, word.len());
                 let at = position.code().and_then(|at| usize::try_from(at).ok());
                 match at.filter(|&at| word.get(at..).is_some_and(|rest| rest.starts_with(from))) {
-                    Some(at) => Value::word(word[..at].iter().chain(to).chain(&word[at + from.len()..]).cloned()),
+                    Some(at) => Value::word(
+                        word[..at].iter().chain(to).chain(&word[at + from.len()..]).cloned(),
+                    ),
                     None => whole.clone(),
                 }
             }
@@ -178,8 +207,12 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         Some(match (&binder.domain, &values[..]) {
-            (Domain::Sort, _) => Range::Sort(binder.var.sort, self.signature.sorts.size(binder.var.sort)?),
-            (Domain::Set(_), [Value::Set(members)]) => Range::Listed(members.iter().cloned().collect()),
+            (Domain::Sort, _) => {
+                Range::Sort(binder.var.sort, self.signature.sorts.size(binder.var.sort)?)
+            }
+            (Domain::Set(_), [Value::Set(members)]) => {
+                Range::Listed(members.iter().cloned().collect())
+            }
             (Domain::Interval(..), [lo, hi]) => {
                 let length = number::sub(hi, lo).max(Value::Int(0));
                 Range::Interval(lo.clone(), length.code().map_or(u64::MAX, |length| length as u64))
@@ -195,12 +228,22 @@ impl<'a> Evaluator<'a> {
     pub(super) fn nth(&self, range: &Range, n: u64) -> Value {
         match range {
             Range::Sort(sort, _) => self.signature.sorts.nth(*sort, n),
-            Range::Interval(lo, _) => number::add(lo, &i64::try_from(n).map_or_else(|_| num_bigint::BigInt::from(n).into(), Value::Int)),
+            Range::Interval(lo, _) => number::add(
+                lo,
+                &i64::try_from(n).map_or_else(|_| num_bigint::BigInt::from(n).into(), Value::Int),
+            ),
             Range::Listed(values) => values[n as usize].clone(),
         }
     }
 
-    fn quantified(&mut self, state: &State, term: &Term, which: Quantifier, binder: &Binder, body: &Term) -> Value {
+    fn quantified(
+        &mut self,
+        state: &State,
+        term: &Term,
+        which: Quantifier,
+        binder: &Binder,
+        body: &Term,
+    ) -> Value {
         let ends = binder.terms().into_iter().map(|end| self.value(state, end)).collect();
         let Some(range) = self.range(binder, ends) else { return Value::Undef };
         let (mut verdict, mut members) = (Kleene::new(which == Quantifier::Some), Vec::new());
@@ -222,7 +265,9 @@ impl<'a> Evaluator<'a> {
         }
         self.held = held;
         match self.signature.sorts.kind(term.sort()) {
-            SortKind::Set(_) if self.limit.is_none() => Op::MakeSet.apply(&self.signature.sorts, term.sort(), &members),
+            SortKind::Set(_) if self.limit.is_none() => {
+                Op::MakeSet.apply(&self.signature.sorts, term.sort(), &members)
+            }
             _ => verdict.value,
         }
     }

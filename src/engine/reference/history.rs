@@ -42,7 +42,11 @@ impl History {
 
     /// The issued queries without a reply.
     pub fn pending(&self) -> Vec<Query> {
-        self.issued.iter().filter(|query| !self.replies.contains_key(&query.text)).cloned().collect()
+        self.issued
+            .iter()
+            .filter(|query| !self.replies.contains_key(&query.text))
+            .cloned()
+            .collect()
     }
 
     /// Adds replies that arrive together. A query that has a reply keeps it.
@@ -64,7 +68,8 @@ impl History {
         let mut rounds = vec![Round::new(); self.rounds as usize];
         for query in &self.issued {
             if let Some((value, time)) = self.reply(&query.text) {
-                rounds[*time as usize - 1].push((query.text.to_string(), show(sorts, query.sort, value)));
+                rounds[*time as usize - 1]
+                    .push((query.text.to_string(), show(sorts, query.sort, value)));
             }
         }
         rounds

@@ -8,7 +8,9 @@ use super::eval::Evaluator;
 use super::history::History;
 use super::stuck::Stuck;
 use super::trail::{Key, Trail};
-use crate::algebra::{Args, ClauseId, Ema, Location, Rule, RuleKind, State, SymbolId, Term, Update, Value, deep};
+use crate::algebra::{
+    Args, ClauseId, Ema, Location, Rule, RuleKind, State, SymbolId, Term, Update, Value, deep,
+};
 use crate::engine::environment::Query;
 use crate::engine::limits::{Budget, Limit};
 
@@ -101,7 +103,9 @@ impl<'a> Step<'a> {
             self.caused.clear();
             self.awaited.clear();
             self.issuers.clear();
-            self.history.values().for_each(|reply| reply.each_atom(&mut |atom| self.next_atom = self.next_atom.max(atom + 1)));
+            self.history.values().for_each(|reply| {
+                reply.each_atom(&mut |atom| self.next_atom = self.next_atom.max(atom + 1))
+            });
         }
         self.eval.tick(state, 16);
         self.rule(state, rule);
@@ -112,7 +116,9 @@ impl<'a> Step<'a> {
         match self.eval.limit.take() {
             Some(limit) => Err(limit),
             None if waiting => Ok(Verdict::Waiting),
-            None => Ok(stuck.or_else(|| Stuck::clash(&self.updates)).map_or(Verdict::Updates, Verdict::Stuck)),
+            None => Ok(stuck
+                .or_else(|| Stuck::clash(&self.updates))
+                .map_or(Verdict::Updates, Verdict::Stuck)),
         }
     }
 
@@ -124,7 +130,9 @@ impl<'a> Step<'a> {
 
     fn ask(&mut self, state: &State, term: &Term) -> Option<Value> {
         let known = self.caused.len();
-        let timed = Asker { eval: &mut self.eval, state, history: &self.history, caused: &mut self.caused }.timed(term);
+        let timed =
+            Asker { eval: &mut self.eval, state, history: &self.history, caused: &mut self.caused }
+                .timed(term);
         self.awaited.extend_from_slice(&self.caused[known..]);
         self.waiting |= timed.is_none();
         timed.map(|timed| timed.0)
@@ -132,7 +140,11 @@ impl<'a> Step<'a> {
 
     /// The values of terms. Each causes its queries, even if another waits.
     #[inline]
-    pub(super) fn values<'t>(&mut self, state: &State, terms: impl IntoIterator<Item = &'t Term>) -> Option<Args> {
+    pub(super) fn values<'t>(
+        &mut self,
+        state: &State,
+        terms: impl IntoIterator<Item = &'t Term>,
+    ) -> Option<Args> {
         let (mut values, mut complete) = (Args::new(), true);
         for term in terms {
             match self.value(state, term) {
@@ -145,7 +157,11 @@ impl<'a> Step<'a> {
 
     #[cold]
     pub(super) fn undefined(&mut self, rule: &Rule, term: &Term, role: &'static str) {
-        self.stuck.get_or_insert_with(|| Stuck::Undefined { rule: rule.clone(), term: term.clone(), role });
+        self.stuck.get_or_insert_with(|| Stuck::Undefined {
+            rule: rule.clone(),
+            term: term.clone(),
+            role,
+        });
     }
 
     #[inline]
@@ -164,7 +180,11 @@ impl<'a> Step<'a> {
     #[inline]
     pub(super) fn inner(&mut self, state: &mut State, rule: &Rule) {
         self.nesting += 1;
-        if self.nesting > 16 { deep(|| self.rule(state, rule)) } else { self.rule(state, rule) }
+        if self.nesting > 16 {
+            deep(|| self.rule(state, rule))
+        } else {
+            self.rule(state, rule)
+        }
         self.nesting -= 1;
     }
 
@@ -182,11 +202,15 @@ impl<'a> Step<'a> {
                     }
                     otherwise
                 }
-                RuleKind::Update { symbol, args, value } => return self.update(state, rule, *symbol, args, value),
+                RuleKind::Update { symbol, args, value } => {
+                    return self.update(state, rule, *symbol, args, value);
+                }
                 RuleKind::Par(parts) => {
                     for part in parts {
                         match part.kind() {
-                            RuleKind::Update { symbol, args, value } => self.update(state, part, *symbol, args, value),
+                            RuleKind::Update { symbol, args, value } => {
+                                self.update(state, part, *symbol, args, value)
+                            }
                             _ => self.inner(state, part),
                         }
                     }
@@ -198,13 +222,29 @@ impl<'a> Step<'a> {
     }
 
     #[inline]
-    fn update(&mut self, state: &State, rule: &Rule, symbol: SymbolId, terms: &[Term], value: &Term) {
+    fn update(
+        &mut self,
+        state: &State,
+        rule: &Rule,
+        symbol: SymbolId,
+        terms: &[Term],
+        value: &Term,
+    ) {
         self.eval.tick(state, value.size() as usize);
-        let (Some(args), Some(value)) = (self.values(state, terms), self.value(state, value)) else { return };
+        let (Some(args), Some(value)) = (self.values(state, terms), self.value(state, value))
+        else {
+            return;
+        };
         let (sorts, declared) = (self.ema.sorts(), &self.ema.signature[symbol]);
-        if let Some(at) = args.iter().zip(&declared.args).position(|(arg, &sort)| !sorts.fits(sort, arg)) {
+        if let Some(at) =
+            args.iter().zip(&declared.args).position(|(arg, &sort)| !sorts.fits(sort, arg))
+        {
             return self.undefined(rule, &terms[at], "the argument");
         }
-        self.updates.push(Update { location: Location { symbol, args }, value: sorts.fit(declared.result, value), clause: rule.clause() });
+        self.updates.push(Update {
+            location: Location { symbol, args },
+            value: sorts.fit(declared.result, value),
+            clause: rule.clause(),
+        });
     }
 }

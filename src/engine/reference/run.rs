@@ -26,7 +26,13 @@ impl<'a> Reference<'a> {
     pub fn new(ema: &'a Ema, budget: &'a Budget) -> Self {
         let mut step = Step::new(ema, budget);
         step.eval.reads = (!ema.agents().is_empty()).then(Vec::new);
-        Reference { ema, step, replies: Replies::default(), max_steps: budget.max_steps(), listens: false }
+        Reference {
+            ema,
+            step,
+            replies: Replies::default(),
+            max_steps: budget.max_steps(),
+            listens: false,
+        }
     }
 
     /// Makes the choices, and the replies that no environment gives, at random.
@@ -37,9 +43,13 @@ impl<'a> Reference<'a> {
         self
     }
 
-    pub fn with_environment<'e: 'a>(mut self, environment: Option<&'a mut (dyn Environment + 'e)>) -> Self {
+    pub fn with_environment<'e: 'a>(
+        mut self,
+        environment: Option<&'a mut (dyn Environment + 'e)>,
+    ) -> Self {
         self.listens |= environment.is_some();
-        self.replies.environment = environment.map(|environment| environment as &mut dyn Environment);
+        self.replies.environment =
+            environment.map(|environment| environment as &mut dyn Environment);
         self
     }
 
@@ -83,12 +93,18 @@ impl<'a> Reference<'a> {
     }
 
     #[inline]
-    fn take(&mut self, at: &mut Position, mut record: Option<&mut Option<Move>>) -> Result<(), End> {
+    fn take(
+        &mut self,
+        at: &mut Position,
+        mut record: Option<&mut Option<Move>>,
+    ) -> Result<(), End> {
         let mut settings = Vec::new();
         let alive = self.listens && self.environment_turn(at, &mut settings, &mut record)?;
         let effect = match self.propose(&mut at.state) {
             // While the environment can still change things, a step that does not is a step too.
-            Ok(Effect::Nothing) if alive && self.ema.traits().shares || self.consulted() => Ok(Effect::Change),
+            Ok(Effect::Nothing) if alive && self.ema.traits().shares || self.consulted() => {
+                Ok(Effect::Change)
+            }
             Ok(Effect::Nothing) => Err(End::Idle),
             proposed => proposed,
         };
@@ -97,12 +113,17 @@ impl<'a> Reference<'a> {
             effect => effect,
         };
         if matches!(effect, Err(End::Limit(_))) {
-            settings.iter().rev().for_each(|change| at.state.set(change.location.symbol, &change.location.args, change.old.clone()));
+            settings.iter().rev().for_each(|change| {
+                at.state.set(change.location.symbol, &change.location.args, change.old.clone())
+            });
         }
         let effect = effect?;
         let collects = self.step.next_atom >= at.state.collect_at;
         if let Some(record) = record {
-            *record = Some(self.with_settings(Move { collected: collects, ..self.step.record(&at.state) }, settings));
+            *record = Some(self.with_settings(
+                Move { collected: collects, ..self.step.record(&at.state) },
+                settings,
+            ));
         }
         if let Some(environment) = &mut self.replies.environment {
             environment.after_step(&self.step.history.pending());
@@ -118,14 +139,22 @@ impl<'a> Reference<'a> {
     fn with_settings(&self, step: Move, settings: Vec<Change>) -> Move {
         let signature = &self.ema.signature;
         let written = settings.iter().map(|Change { location, new, .. }| {
-            (show_location(signature, location), show(&signature.sorts, signature[location.symbol].result, new))
+            (
+                show_location(signature, location),
+                show(&signature.sorts, signature[location.symbol].result, new),
+            )
         });
         Move { settings: written.collect(), changes: [settings, step.changes].concat(), ..step }
     }
 
     /// Lets the environment set shared locations, and says whether it may do so again.
     #[cold]
-    fn environment_turn(&mut self, at: &mut Position, settings: &mut Vec<Change>, record: &mut Option<&mut Option<Move>>) -> Result<bool, End> {
+    fn environment_turn(
+        &mut self,
+        at: &mut Position,
+        settings: &mut Vec<Change>,
+        record: &mut Option<&mut Option<Move>>,
+    ) -> Result<bool, End> {
         let turn = self.replies.before_step(&self.ema.signature, &at.state).map_err(End::Failed)?;
         self.step.trail.forced = turn.choices;
         for (location, new) in turn.settings {
@@ -148,7 +177,9 @@ impl<'a> Reference<'a> {
 
     /// In a grammar without an environment, the position is one more choice.
     fn chooses_replies(&self) -> bool {
-        self.step.positions.is_some() && self.replies.environment.is_none() && self.replies.random.is_some()
+        self.step.positions.is_some()
+            && self.replies.environment.is_none()
+            && self.replies.random.is_some()
     }
 
     /// Leaves in `self.step` the updates to apply.
@@ -157,9 +188,15 @@ impl<'a> Reference<'a> {
         self.step.begin();
         let (mut stuck, mut waits, mut idles) = (None, false, false);
         loop {
-            let verdict = if self.ema.traits().asks { self.interact(state)? } else { self.step.attempt(state)? };
+            let verdict = if self.ema.traits().asks {
+                self.interact(state)?
+            } else {
+                self.step.attempt(state)?
+            };
             if self.listens && !matches!(verdict, Verdict::Waiting) && !self.step.trail.followed() {
-                return Err(End::Failed(self.replies.error("these choices do not fit this step of the model")));
+                return Err(End::Failed(
+                    self.replies.error("these choices do not fit this step of the model"),
+                ));
             }
             match verdict {
                 Verdict::Updates => match state.effect(&self.step.updates) {
@@ -191,7 +228,12 @@ impl<'a> Reference<'a> {
         loop {
             let verdict = self.step.attempt(state)?;
             let waits = matches!(verdict, Verdict::Waiting);
-            if !waits || !self.replies.extend(&self.ema.signature, self.step.next_atom, &mut self.step.history).map_err(End::Failed)? {
+            if !waits
+                || !self
+                    .replies
+                    .extend(&self.ema.signature, self.step.next_atom, &mut self.step.history)
+                    .map_err(End::Failed)?
+            {
                 return Ok(verdict);
             }
         }

@@ -28,7 +28,9 @@ impl From<Blocked> for End {
     fn from(blocked: Blocked) -> End {
         match blocked {
             Blocked::Limit(limit) => End::Limit(limit),
-            Blocked::Unbounded(pending) => End::Waiting(pending.iter().map(|query| query.text().to_owned()).collect()),
+            Blocked::Unbounded(pending) => {
+                End::Waiting(pending.iter().map(|query| query.text().to_owned()).collect())
+            }
         }
     }
 }
@@ -79,19 +81,35 @@ impl Step<'_> {
     /// order cannot matter, and only the queries that the step waits for are answered.
     fn chosen_round(&mut self, state: &State) -> Result<Vec<(Query, Value)>, Blocked> {
         let (timed, mut round) = (self.ema.traits().times, Vec::new());
-        let pending = if timed { self.history.pending() } else { self.awaited.iter().take(1).cloned().collect() };
+        let pending = if timed {
+            self.history.pending()
+        } else {
+            self.awaited.iter().take(1).cloned().collect()
+        };
         for (at, query) in pending.iter().enumerate() {
             let sorts = self.ema.sorts();
-            let word = self.positions.filter(|_| query.sort == SortId::NAT).map(|word| state.get(word, &[]));
+            let word = self
+                .positions
+                .filter(|_| query.sort == SortId::NAT)
+                .map(|word| state.get(word, &[]));
             let count = match &word {
                 Some(word) => word.letters().map_or(1, |letters| letters.len() as u64 + 1),
-                None => sorts.size(query.sort).ok_or_else(|| Blocked::Unbounded(self.history.pending()))?,
+                None => sorts
+                    .size(query.sort)
+                    .ok_or_else(|| Blocked::Unbounded(self.history.pending()))?,
             };
             let may_wait = !round.is_empty() || at + 1 < pending.len();
             let key = (0, vec![Value::Int(self.history.rounds().into()), Value::Int(at as i64)]);
             let option = self.trail.choose(Some(key), count.saturating_add(may_wait.into()), None);
             if option < count {
-                round.push((query.clone(), if word.is_some() { Value::Int(option as i64) } else { sorts.nth(query.sort, option) }));
+                round.push((
+                    query.clone(),
+                    if word.is_some() {
+                        Value::Int(option as i64)
+                    } else {
+                        sorts.nth(query.sort, option)
+                    },
+                ));
             }
         }
         Ok(round)
@@ -110,9 +128,18 @@ impl Step<'_> {
         let mut seen = rustc_hash::FxHashSet::default();
         for update in self.updates.iter().filter(|update| seen.insert(&update.location)) {
             let old = state.at(&update.location);
-            changes.extend((old != update.value).then(|| Change { location: update.location.clone(), old, new: update.value.clone() }));
+            changes.extend((old != update.value).then(|| Change {
+                location: update.location.clone(),
+                old,
+                new: update.value.clone(),
+            }));
         }
-        let mut clauses: Vec<_> = self.updates.iter().map(|update| update.clause).chain(self.issuers.iter().copied()).collect();
+        let mut clauses: Vec<_> = self
+            .updates
+            .iter()
+            .map(|update| update.clause)
+            .chain(self.issuers.iter().copied())
+            .collect();
         clauses.sort_unstable();
         clauses.dedup();
         let written = self.updates.iter().map(|update| &update.location);
@@ -122,8 +149,19 @@ impl Step<'_> {
             counted: state.effect(&self.updates) != Effect::StatusOnly,
             choices: self.trail.taken(),
             rounds: self.history.written(self.ema.sorts()),
-            unanswered: self.history.pending().iter().map(|query| query.text().to_owned()).collect(),
-            touched: self.eval.reads.iter().flat_map(|reads| reads.iter().chain(written.clone())).cloned().collect(),
+            unanswered: self
+                .history
+                .pending()
+                .iter()
+                .map(|query| query.text().to_owned())
+                .collect(),
+            touched: self
+                .eval
+                .reads
+                .iter()
+                .flat_map(|reads| reads.iter().chain(written.clone()))
+                .cloned()
+                .collect(),
             ..Move::default()
         }
     }

@@ -51,9 +51,18 @@ impl Trail {
     }
 
     /// One of `count` options. Choices without a key are told apart by their order.
-    pub fn choose(&mut self, key: Option<Key>, count: u64, candidates: Option<Arc<[Value]>>) -> u64 {
+    pub fn choose(
+        &mut self,
+        key: Option<Key>,
+        count: u64,
+        candidates: Option<Arc<[Value]>>,
+    ) -> u64 {
         let at = match &key {
-            Some(_) => self.choices.iter().position(|choice| choice.key == key).unwrap_or(self.choices.len()),
+            Some(_) => self
+                .choices
+                .iter()
+                .position(|choice| choice.key == key)
+                .unwrap_or(self.choices.len()),
             None => self.cursor,
         };
         self.cursor += 1;
@@ -87,7 +96,11 @@ impl Trail {
 
     /// The options that the rules took.
     pub fn taken(&self) -> Vec<u64> {
-        self.choices.iter().filter(|choice| choice.key.as_ref().is_none_or(|key| key.0 != 0)).map(Choice::option).collect()
+        self.choices
+            .iter()
+            .filter(|choice| choice.key.as_ref().is_none_or(|key| key.0 != 0))
+            .map(Choice::option)
+            .collect()
     }
 
     /// Whether the forced options were exactly those of this attempt.

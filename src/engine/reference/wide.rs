@@ -10,7 +10,9 @@ use super::ask::query;
 use super::rules::Step;
 use super::stuck::Stuck;
 use super::trail::Key;
-use crate::algebra::{Binder, ClauseId, Effect, Location, Rule, RuleKind, State, Term, TermKind, Update, Value, deep};
+use crate::algebra::{
+    Binder, ClauseId, Effect, Location, Rule, RuleKind, State, Term, TermKind, Update, Value, deep,
+};
 use crate::engine::limits::{Limit, MAX_CALL_DEPTH};
 
 impl Step<'_> {
@@ -27,7 +29,9 @@ impl Step<'_> {
                     self.inner(state, body);
                 }
             }
-            RuleKind::ChooseAmong(options) if options.is_empty() => _ = self.stuck.get_or_insert(Stuck::NoOption),
+            RuleKind::ChooseAmong(options) if options.is_empty() => {
+                _ = self.stuck.get_or_insert(Stuck::NoOption)
+            }
             RuleKind::ChooseAmong(options) => {
                 let option = self.choose(rule, options.len() as u64, None);
                 self.inner(state, &options[option as usize]);
@@ -38,7 +42,9 @@ impl Step<'_> {
                 }
             }
             RuleKind::Forall { binders, guard, body } => {
-                self.each_binding(state, rule, binders, guard, &mut |step, state| step.inner(state, body));
+                self.each_binding(state, rule, binders, guard, &mut |step, state| {
+                    step.inner(state, body)
+                });
             }
             RuleKind::Create { var, body } => {
                 let atom = self.fresh_atom(state, rule);
@@ -49,7 +55,10 @@ impl Step<'_> {
             RuleKind::Iterate(body) => self.in_sequence(state, std::iter::repeat(body), true),
             RuleKind::Issue(term) => self.issue(state, rule, term),
             RuleKind::Call { rule: called, args } => self.call(state, rule, *called, args),
-            RuleKind::Switch(_) | RuleKind::If { .. } | RuleKind::Update { .. } | RuleKind::Par(_) => self.inner(state, rule),
+            RuleKind::Switch(_)
+            | RuleKind::If { .. }
+            | RuleKind::Update { .. }
+            | RuleKind::Par(_) => self.inner(state, rule),
         }
         self.eval.vars.truncate(scope);
         self.path.truncate(path);
@@ -94,8 +103,11 @@ impl Step<'_> {
         }
         self.eval.held += size_of::<Update>();
         if self.eval.tick(state, 16) {
-            let (sorts, parameters) = (self.ema.sorts(), &self.ema.named_rules()[called].parameters);
-            self.eval.vars.extend(parameters.iter().zip(args).map(|(var, arg)| (var.id, sorts.fit(var.sort, arg))));
+            let (sorts, parameters) =
+                (self.ema.sorts(), &self.ema.named_rules()[called].parameters);
+            self.eval.vars.extend(
+                parameters.iter().zip(args).map(|(var, arg)| (var.id, sorts.fit(var.sort, arg))),
+            );
             self.path.push(Value::Int(rule.address() as i64));
             self.calls += 1;
             self.inner(state, self.ema.dispatched_body(called));
@@ -104,12 +116,22 @@ impl Step<'_> {
     }
 
     /// Runs `then` with the variables bound to each tuple that fits the guard.
-    fn each_binding(&mut self, state: &mut State, rule: &Rule, binders: &[Binder], guard: &Term, then: &mut dyn FnMut(&mut Self, &mut State)) {
+    fn each_binding(
+        &mut self,
+        state: &mut State,
+        rule: &Rule,
+        binders: &[Binder],
+        guard: &Term,
+        then: &mut dyn FnMut(&mut Self, &mut State),
+    ) {
         let Some((binder, rest)) = binders.split_first() else {
             if self.guard(state, rule, guard) == Some(true) {
                 let before = self.updates.len();
                 then(self, state);
-                self.eval.held += self.updates[before..].iter().map(|update| 3 * size_of::<Update>() + update.value.heap_bytes()).sum::<usize>();
+                self.eval.held += self.updates[before..]
+                    .iter()
+                    .map(|update| 3 * size_of::<Update>() + update.value.heap_bytes())
+                    .sum::<usize>();
             }
             return;
         };
@@ -137,7 +159,13 @@ impl Step<'_> {
     }
 
     /// Binds the variables of a `choose` to one tuple that fits, if any does.
-    fn bind_one(&mut self, state: &mut State, rule: &Rule, binders: &[Binder], guard: &Term) -> Option<()> {
+    fn bind_one(
+        &mut self,
+        state: &mut State,
+        rule: &Rule,
+        binders: &[Binder],
+        guard: &Term,
+    ) -> Option<()> {
         if let ([only], Some(Value::Bool(true))) = (binders, guard.value()) {
             let range = self.range(state, rule, only).filter(|range| range.len() > 0)?;
             let option = self.choose(rule, range.len(), None);
@@ -152,7 +180,11 @@ impl Step<'_> {
                 let (mut found, outer) = (Vec::new(), (self.stuck.take(), take(&mut self.waiting)));
                 self.each_binding(state, rule, binders, guard, &mut |step, _| {
                     step.eval.held += 4 * size_of::<Value>() * binders.len();
-                    found.extend(step.eval.vars[step.eval.vars.len() - binders.len()..].iter().map(|bound| bound.1.clone()));
+                    found.extend(
+                        step.eval.vars[step.eval.vars.len() - binders.len()..]
+                            .iter()
+                            .map(|bound| bound.1.clone()),
+                    );
                 });
                 self.rejoin(outer).then_some(())?;
                 found.into()
@@ -161,7 +193,9 @@ impl Step<'_> {
         let count = candidates.len() / binders.len();
         let option = self.choose(rule, count.max(1) as u64, Some(candidates.clone())) as usize;
         let tuple = candidates.chunks(binders.len()).nth(option)?;
-        self.eval.vars.extend(binders.iter().map(|binder| binder.var.id).zip(tuple.iter().cloned()));
+        self.eval
+            .vars
+            .extend(binders.iter().map(|binder| binder.var.id).zip(tuple.iter().cloned()));
         Some(())
     }
 
@@ -174,11 +208,17 @@ impl Step<'_> {
     }
 
     /// Runs each stage in the state that the one before leaves, and then puts the state back.
-    fn in_sequence<'r>(&mut self, state: &mut State, stages: impl Iterator<Item = &'r Rule>, until_idle: bool) {
+    fn in_sequence<'r>(
+        &mut self,
+        state: &mut State,
+        stages: impl Iterator<Item = &'r Rule>,
+        until_idle: bool,
+    ) {
         let outer = (self.stuck.take(), take(&mut self.waiting));
         let (start, held) = (self.updates.len(), self.eval.held);
         // For each location written: its value before the first stage, and its last update.
-        let mut written: IndexMap<Location, (Value, Value, ClauseId), FxBuildHasher> = IndexMap::default();
+        let mut written: IndexMap<Location, (Value, Value, ClauseId), FxBuildHasher> =
+            IndexMap::default();
         for (number, stage) in (0..).zip(stages) {
             self.path.push(Value::Int(number));
             self.inner(state, stage);

@@ -36,7 +36,11 @@ pub struct Row {
 impl Row {
     /// A row of an ordinary machine: for each tape, the letters read (`None` for any), the letter
     /// written (`None` to keep it) and the move.
-    pub fn ordinary(state: Control, tapes: impl IntoIterator<Item = (Option<Letters>, Option<Letter>, i64)>, next: Control) -> Row {
+    pub fn ordinary(
+        state: Control,
+        tapes: impl IntoIterator<Item = (Option<Letters>, Option<Letter>, i64)>,
+        next: Control,
+    ) -> Row {
         let mut row = Row { state, next: Some(next), ..Row::default() };
         for (tape, (read, write, shift)) in tapes.into_iter().enumerate() {
             row.read.extend(read.map(|letters| (Cell::under_head(tape), letters)));
@@ -48,7 +52,10 @@ impl Row {
 
     /// Every cell that it reads, writes or copies.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        let copied = self.write.values().filter_map(|put| if let Put::Copy(cell) = put { Some(cell) } else { None });
+        let copied = self
+            .write
+            .values()
+            .filter_map(|put| if let Put::Copy(cell) = put { Some(cell) } else { None });
         self.read.keys().chain(self.write.keys()).chain(copied).copied()
     }
 }
@@ -67,7 +74,8 @@ pub struct Tape {
 impl Tape {
     /// Tape `index` (from 0) of `count`, empty and with the usual names.
     pub fn numbered(index: usize, count: usize, blank: Letter) -> Tape {
-        let [name, head, sort] = ["c", "pos", "Cell"].map(|stem| if count == 1 { stem.to_owned() } else { format!("{stem}{}", index + 1) });
+        let [name, head, sort] = ["c", "pos", "Cell"]
+            .map(|stem| if count == 1 { stem.to_owned() } else { format!("{stem}{}", index + 1) });
         Tape { name, head, sort, blank, input: BTreeMap::new() }
     }
 }
@@ -108,6 +116,9 @@ impl WindowTm {
     /// The farthest that a row looks, writes or moves. An ordinary machine has radius 1.
     pub fn radius(&self) -> u64 {
         let rows = self.rows.iter().chain(&self.also);
-        rows.flat_map(|row| row.cells().map(|cell| cell.offset).chain(row.moves.values().copied())).map(i64::unsigned_abs).max().unwrap_or(0)
+        rows.flat_map(|row| row.cells().map(|cell| cell.offset).chain(row.moves.values().copied()))
+            .map(i64::unsigned_abs)
+            .max()
+            .unwrap_or(0)
     }
 }

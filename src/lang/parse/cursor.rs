@@ -13,10 +13,20 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// Reads all of `text` with `read`.
-    pub fn whole<T>(text: &'a str, read: impl FnOnce(&mut Self) -> Result<T, Mistake>) -> Result<T, Mistake> {
+    pub fn whole<T>(
+        text: &'a str,
+        read: impl FnOnce(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
         let mut parser = Parser { tokens: tokens(text)?, at: 0, nesting: 0 };
         let result = read(&mut parser)?;
-        if parser.at_end() { Ok(result) } else { Err(Mistake::at(parser.peek().span.clone(), format!("unexpected `{}`", parser.peek().text))) }
+        if parser.at_end() {
+            Ok(result)
+        } else {
+            Err(Mistake::at(
+                parser.peek().span.clone(),
+                format!("unexpected `{}`", parser.peek().text),
+            ))
+        }
     }
 
     pub(super) fn peek(&self) -> &Token<'a> {
@@ -44,11 +54,19 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<(), Mistake> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`")).suggest(self.peek().text, [text])) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")).suggest(self.peek().text, [text]))
+        }
     }
 
     pub(super) fn expected(&self, what: &str) -> Mistake {
-        let found = if self.at_end() { "the end of the text".into() } else { format!("`{}`", self.peek().text) };
+        let found = if self.at_end() {
+            "the end of the text".into()
+        } else {
+            format!("`{}`", self.peek().text)
+        };
         Mistake::at(self.peek().span.clone(), format!("expected {what}, found {found}"))
     }
 
@@ -70,7 +88,11 @@ impl<'a> Parser<'a> {
     }
 
     /// One or more items with `separator` between them.
-    pub fn separated<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Result<T, Mistake>) -> Result<Vec<T>, Mistake> {
+    pub fn separated<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -79,7 +101,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Items with commas between them, up to and past `close`.
-    pub fn until<T>(&mut self, close: &str, mut item: impl FnMut(&mut Self) -> Result<T, Mistake>) -> Result<Vec<T>, Mistake> {
+    pub fn until<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
         let mut items = Vec::new();
         while !self.eat(close) {
             items.push(item(self)?);
@@ -90,7 +116,10 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, Mistake>) -> Result<T, Mistake> {
+    pub(super) fn nested<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, Mistake>,
+    ) -> Result<T, Mistake> {
         if self.nesting > MAX_NESTING {
             return Err(too_deep(self.peek().span.clone()));
         }

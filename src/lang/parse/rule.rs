@@ -20,9 +20,12 @@ impl Parser<'_> {
         if self.at_closer() {
             return Ok(block);
         }
-        let mistake = self.expected("`,` or `end`").help("rules that fire together have commas between them");
+        let mistake =
+            self.expected("`,` or `end`").help("rules that fire together have commas between them");
         Err(match self.peek().text {
-            "endif" | "fi" | "enddo" | "endpar" | "endlet" => mistake.help("every block closes with `end`"),
+            "endif" | "fi" | "enddo" | "endpar" | "endlet" => {
+                mistake.help("every block closes with `end`")
+            }
             "elseif" | "elsif" => mistake.help("write `elif`"),
             word => mistake.suggest(word, CLOSERS),
         })
@@ -48,7 +51,8 @@ impl Parser<'_> {
         // A keyword that is being updated is the name of a symbol.
         let keyword = if self.is_update() { "" } else { self.peek().text };
         let kind = match keyword {
-            "if" | "let" | "choose" | "forall" | "create" | "seq" | "iterate" | "while" | "issue" | "skip" | "accept" | "reject" | "fail" => {
+            "if" | "let" | "choose" | "forall" | "create" | "seq" | "iterate" | "while"
+            | "issue" | "skip" | "accept" | "reject" | "fail" => {
                 self.advance();
                 self.after_keyword(keyword)?
             }
@@ -77,7 +81,9 @@ impl Parser<'_> {
 
     fn update_or_call(&mut self) -> Result<StatementKind, Mistake> {
         let first = self.peek().clone();
-        if first.text != "(" && (first.kind != Kind::Word || is_reserved(first.text) || self.at_closer()) {
+        if first.text != "("
+            && (first.kind != Kind::Word || is_reserved(first.text) || self.at_closer())
+        {
             return Err(self.expected("a rule").help("`skip` is the rule that does nothing"));
         }
         let target = if first.text == "(" { self.term()? } else { self.application()? };
@@ -85,11 +91,20 @@ impl Parser<'_> {
             return Ok(StatementKind::Update(target, self.term()?));
         }
         match &target.kind {
-            ExprKind::Apply { .. } if self.at_closer() || self.peek().text == "," => Ok(StatementKind::Call(target)),
-            _ if self.peek().text == "=" => Err(self.expected("`:=`").help("`=` compares, and `:=` updates")),
+            ExprKind::Apply { .. } if self.at_closer() || self.peek().text == "," => {
+                Ok(StatementKind::Call(target))
+            }
+            _ if self.peek().text == "=" => {
+                Err(self.expected("`:=`").help("`=` compares, and `:=` updates"))
+            }
             _ => {
-                let misspelt = Mistake::at(first.span, format!("`{}` starts no rule", first.text)).suggest(first.text, keywords());
-                Err(if misspelt.help.is_some() && first.text.len() > 1 { misspelt } else { self.expected("`:=`") })
+                let misspelt = Mistake::at(first.span, format!("`{}` starts no rule", first.text))
+                    .suggest(first.text, keywords());
+                Err(if misspelt.help.is_some() && first.text.len() > 1 {
+                    misspelt
+                } else {
+                    self.expected("`:=`")
+                })
             }
         }
     }
@@ -114,7 +129,9 @@ impl Parser<'_> {
                 StatementKind::If(branches, otherwise)
             }
             "let" => self.bindings()?,
-            "choose" if self.ahead(1).text != "in" && self.eat("among") => StatementKind::ChooseAmong(self.blocks("|")?),
+            "choose" if self.ahead(1).text != "in" && self.eat("among") => {
+                StatementKind::ChooseAmong(self.blocks("|")?)
+            }
             "seq" => StatementKind::Seq(self.blocks(";")?),
             "iterate" => StatementKind::Iterate(None, self.body()?),
             "while" => {
@@ -133,7 +150,12 @@ impl Parser<'_> {
                 let binders = self.separated(",", Self::binder)?;
                 let guard = if self.eat("with") { Some(self.term()?) } else { None };
                 self.expect("do")?;
-                StatementKind::Binding { every: keyword == "forall", binders, guard, body: self.body()? }
+                StatementKind::Binding {
+                    every: keyword == "forall",
+                    binders,
+                    guard,
+                    body: self.body()?,
+                }
             }
         })
     }

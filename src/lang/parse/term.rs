@@ -8,7 +8,8 @@ use crate::lang::token::Kind;
 
 type Parsed = Result<Expr, Mistake>;
 
-const COMPARISONS: [(&str, Op); 6] = [("=", Op::Eq), ("!=", Op::Eq), ("<", Op::Lt), ("<=", Op::Le), (">", Op::Gt), (">=", Op::Ge)];
+const COMPARISONS: [(&str, Op); 6] =
+    [("=", Op::Eq), ("!=", Op::Eq), ("<", Op::Lt), ("<=", Op::Le), (">", Op::Gt), (">=", Op::Ge)];
 
 impl Parser<'_> {
     pub fn term(&mut self) -> Parsed {
@@ -29,8 +30,14 @@ impl Parser<'_> {
 
     fn connected(&mut self, op: Op) -> Parsed {
         let start = self.start();
-        let mut parts = self.separated(op.name(), |parser| if op == Op::Or { parser.connected(Op::And) } else { parser.negation() })?;
-        if parts.len() == 1 { Ok(parts.remove(0)) } else { self.node(start, ExprKind::Op(op, parts)) }
+        let mut parts = self.separated(op.name(), |parser| {
+            if op == Op::Or { parser.connected(Op::And) } else { parser.negation() }
+        })?;
+        if parts.len() == 1 {
+            Ok(parts.remove(0))
+        } else {
+            self.node(start, ExprKind::Op(op, parts))
+        }
     }
 
     fn negation(&mut self) -> Parsed {
@@ -40,17 +47,26 @@ impl Parser<'_> {
             return self.node(start, ExprKind::Op(Op::Not, vec![inner]));
         }
         let left = self.sum()?;
-        let Some(&(sign, op)) = COMPARISONS.iter().find(|comparison| self.eat(comparison.0)) else { return Ok(left) };
+        let Some(&(sign, op)) = COMPARISONS.iter().find(|comparison| self.eat(comparison.0)) else {
+            return Ok(left);
+        };
         let right = self.sum()?;
         if COMPARISONS.iter().any(|comparison| comparison.0 == self.peek().text) {
-            return Err(Mistake::at(self.peek().span.clone(), "comparisons do not chain").help("join two of them with `and`"));
+            return Err(Mistake::at(self.peek().span.clone(), "comparisons do not chain")
+                .help("join two of them with `and`"));
         }
         let comparison = self.node(start, ExprKind::Op(op, vec![left, right]))?;
-        if sign == "!=" { self.node(start, ExprKind::Op(Op::Not, vec![comparison])) } else { Ok(comparison) }
+        if sign == "!=" {
+            self.node(start, ExprKind::Op(Op::Not, vec![comparison]))
+        } else {
+            Ok(comparison)
+        }
     }
 
     fn sum(&mut self) -> Parsed {
-        self.chain(&[Op::Add, Op::Sub], |parser| parser.chain(&[Op::Mul, Op::Ratio, Op::Div, Op::Mod], Self::signed))
+        self.chain(&[Op::Add, Op::Sub], |parser| {
+            parser.chain(&[Op::Mul, Op::Ratio, Op::Div, Op::Mod], Self::signed)
+        })
     }
 
     fn chain(&mut self, ops: &[Op], operand: impl Fn(&mut Self) -> Parsed) -> Parsed {
@@ -68,7 +84,9 @@ impl Parser<'_> {
         if self.eat("-") {
             let inner = self.nested(Self::signed)?;
             return match &inner.kind {
-                ExprKind::Literal(n) if n.fraction().is_some() => self.node(start, ExprKind::Literal(number::sub(&Value::Int(0), n))),
+                ExprKind::Literal(n) if n.fraction().is_some() => {
+                    self.node(start, ExprKind::Literal(number::sub(&Value::Int(0), n)))
+                }
                 _ => self.node(start, ExprKind::Op(Op::Neg, vec![inner])),
             };
         }
@@ -97,19 +115,31 @@ impl Parser<'_> {
         let kind = match (token.kind, token.text) {
             (Kind::Number(value), _) => self.passing(ExprKind::Literal(value)),
             (Kind::Quoted(text), _) => self.passing(ExprKind::Quoted(text)),
-            (_, "true" | "false") => self.passing(ExprKind::Literal(Value::Bool(token.text == "true"))),
+            (_, "true" | "false") => {
+                self.passing(ExprKind::Literal(Value::Bool(token.text == "true")))
+            }
             (_, "undef") => self.passing(ExprKind::Literal(Value::Undef)),
             (_, "if") => return self.conditional(),
             (_, "all" | "some") if binds => {
-                let which = if self.advance().text == "all" { Quantifier::All } else { Quantifier::Some };
+                let which =
+                    if self.advance().text == "all" { Quantifier::All } else { Quantifier::Some };
                 return self.quantified(start, which);
             }
-            _ if self.eat("@") => ExprKind::Literal(Value::Atom(self.small_number("the number of an atom", 0..1 << 24)? as u64)),
+            _ if self.eat("@") => ExprKind::Literal(Value::Atom(
+                self.small_number("the number of an atom", 0..1 << 24)? as u64,
+            )),
             _ if self.eat("[") => ExprKind::Op(Op::MakeWord, self.until("]", Self::term)?),
             _ if self.eat("{") => self.braces(binds)?,
             _ if self.eat("(") => match self.until(")", Self::term)? {
-                parts if parts.is_empty() => return Err(Mistake::at(self.since(start), "expected a term between the parentheses")),
-                mut parts if parts.len() == 1 => return Ok(Expr { span: self.since(start), ..parts.remove(0) }),
+                parts if parts.is_empty() => {
+                    return Err(Mistake::at(
+                        self.since(start),
+                        "expected a term between the parentheses",
+                    ));
+                }
+                mut parts if parts.len() == 1 => {
+                    return Ok(Expr { span: self.since(start), ..parts.remove(0) });
+                }
                 parts => ExprKind::Op(Op::MakeTuple, parts),
             },
             _ => return self.application(),
@@ -143,7 +173,8 @@ impl Parser<'_> {
         let no = if self.peek().text == "elif" {
             self.nested(Self::conditional)?
         } else {
-            self.expect("else").map_err(|mistake| mistake.help("an `if` inside a term needs its `else`"))?;
+            self.expect("else")
+                .map_err(|mistake| mistake.help("an `if` inside a term needs its `else`"))?;
             self.term()?
         };
         self.node(start, ExprKind::If(Box::new([test, yes, no])))
@@ -181,7 +212,11 @@ impl Parser<'_> {
         self.until("}", |parser| {
             let key = if parser.eat("else") { None } else { Some(parser.term()?) };
             match key {
-                Some(member) if entries.is_empty() && (parser.peek().text != ":" || !members.is_empty()) => members.push(member),
+                Some(member)
+                    if entries.is_empty() && (parser.peek().text != ":" || !members.is_empty()) =>
+                {
+                    members.push(member)
+                }
                 _ if !members.is_empty() => return Err(parser.expected("a member of the set")),
                 _ => {
                     parser.expect(":")?;
@@ -190,6 +225,10 @@ impl Parser<'_> {
             }
             Ok(())
         })?;
-        Ok(if entries.is_empty() { ExprKind::Op(Op::MakeSet, members) } else { ExprKind::Table(entries) })
+        Ok(if entries.is_empty() {
+            ExprKind::Op(Op::MakeSet, members)
+        } else {
+            ExprKind::Table(entries)
+        })
     }
 }

@@ -1,6 +1,9 @@
 //! Terms, with no more parentheses, quotes and sort names than they need.
 
-use crate::algebra::{Binder, Domain, NamedRule, Op, Quantifier, Signature, SortId, SortKind, Sorts, Term, TermKind, Value, Var, deep};
+use crate::algebra::{
+    Binder, Domain, NamedRule, Op, Quantifier, Signature, SortId, SortKind, Sorts, Term, TermKind,
+    Value, Var, deep,
+};
 use crate::lang::spelling::{read_letters, show};
 use crate::lang::token::{identifier_from, is_identifier, is_keyword, single_quoted};
 
@@ -64,7 +67,9 @@ impl<'a> Printer<'a> {
     pub fn bind(&mut self, var: &Var) -> String {
         let base = identifier_from(&var.name);
         let numbered = (1..).map(|n| if n == 1 { base.clone() } else { format!("{base}{n}") });
-        let name = numbered.into_iter().find(|name| !self.hides(name) && !is_keyword(name) && self.sorts.named(name).is_none());
+        let name = numbered.into_iter().find(|name| {
+            !self.hides(name) && !is_keyword(name) && self.sorts.named(name).is_none()
+        });
         self.bound.push((var.id, name.unwrap_or_default()));
         self.bound[self.bound.len() - 1].1.clone()
     }
@@ -82,7 +87,8 @@ impl<'a> Printer<'a> {
 
     /// `name`, or `name(a, b)` with arguments of these sorts.
     pub(super) fn application(&mut self, name: &str, args: &[Term], sorts: &[SortId]) -> String {
-        let args: Vec<String> = args.iter().zip(sorts).map(|(arg, &sort)| self.term_of(arg, sort)).collect();
+        let args: Vec<String> =
+            args.iter().zip(sorts).map(|(arg, &sort)| self.term_of(arg, sort)).collect();
         if args.is_empty() { name.to_owned() } else { format!("{name}({})", args.join(", ")) }
     }
 
@@ -90,10 +96,16 @@ impl<'a> Printer<'a> {
     pub(super) fn binder(&mut self, binder: &Binder) -> String {
         let domain = match &binder.domain {
             Domain::Sort => self.sorts.name(binder.var.sort).to_owned(),
-            Domain::Set(set) if self.is_flexible(set) => format!("{}({})", self.sorts.name(set.sort()), self.term_of(set, set.sort())),
+            Domain::Set(set) if self.is_flexible(set) => {
+                format!("{}({})", self.sorts.name(set.sort()), self.term_of(set, set.sort()))
+            }
             Domain::Set(set) => self.at(set, Level::Sum, Context::Nothing),
-            Domain::Interval(lo, hi) => self.alike(&[lo.clone(), hi.clone()], [Level::Sum; 2], Context::Nothing).join(".."),
-            Domain::List(items) => format!("{{{}}}", self.alike(items, [Level::Open; 2], Context::Nothing).join(", ")),
+            Domain::Interval(lo, hi) => {
+                self.alike(&[lo.clone(), hi.clone()], [Level::Sum; 2], Context::Nothing).join("..")
+            }
+            Domain::List(items) => {
+                format!("{{{}}}", self.alike(items, [Level::Open; 2], Context::Nothing).join(", "))
+            }
         };
         format!("{} in {domain}", self.bind(&binder.var))
     }
@@ -105,8 +117,12 @@ impl<'a> Printer<'a> {
 
     fn is_flexible(&self, term: &Term) -> bool {
         match term.kind() {
-            TermKind::Const(_) | TermKind::Op(Op::Cast | Op::MakeWord | Op::MakeSet | Op::MakeTuple, _) => true,
-            TermKind::Op(op, args) => (op.is_arithmetic() || *op == Op::Concat) && deep(|| args.iter().rev().all(|arg| self.is_flexible(arg))),
+            TermKind::Const(_)
+            | TermKind::Op(Op::Cast | Op::MakeWord | Op::MakeSet | Op::MakeTuple, _) => true,
+            TermKind::Op(op, args) => {
+                (op.is_arithmetic() || *op == Op::Concat)
+                    && deep(|| args.iter().rev().all(|arg| self.is_flexible(arg)))
+            }
             TermKind::If(_, yes, no) => deep(|| self.is_flexible(yes) && self.is_flexible(no)),
             _ => false,
         }
@@ -114,9 +130,14 @@ impl<'a> Printer<'a> {
 
     /// Operands of one sort: the first at `levels[0]`, the rest at `levels[1]`.
     fn alike(&mut self, terms: &[Term], levels: [Level; 2], outer: Context) -> Vec<String> {
-        let decided = outer != Context::Nothing || terms.iter().rev().any(|term| !self.is_flexible(term));
+        let decided =
+            outer != Context::Nothing || terms.iter().rev().any(|term| !self.is_flexible(term));
         let context = if decided { Context::Sibling } else { Context::Nothing };
-        terms.iter().enumerate().map(|(at, term)| self.at(term, levels[at.min(1)], context)).collect()
+        terms
+            .iter()
+            .enumerate()
+            .map(|(at, term)| self.at(term, levels[at.min(1)], context))
+            .collect()
     }
 
     fn bare(&mut self, term: &Term, context: Context) -> (String, Level) {
@@ -124,19 +145,32 @@ impl<'a> Printer<'a> {
         let text = match term.kind() {
             TermKind::Const(value) => return self.literal(value, term.sort(), context),
             TermKind::Op(op, args) => return self.operation(*op, args, term.sort(), context),
-            TermKind::Var(var) => self.bound.iter().rfind(|bound| bound.0 == var.id).map_or(var.name.to_string(), |bound| bound.1.clone()),
-            TermKind::Apply(symbol, args) => self.application(signature.name(*symbol), args, &signature[*symbol].args),
+            TermKind::Var(var) => self
+                .bound
+                .iter()
+                .rfind(|bound| bound.0 == var.id)
+                .map_or(var.name.to_string(), |bound| bound.1.clone()),
+            TermKind::Apply(symbol, args) => {
+                self.application(signature.name(*symbol), args, &signature[*symbol].args)
+            }
             TermKind::Ask { symbol, tag, args } => {
-                let name = tag.iter().fold(signature.name(*symbol).to_owned(), |name, tag| format!("{name}#{tag}"));
+                let name = tag
+                    .iter()
+                    .fold(signature.name(*symbol).to_owned(), |name, tag| format!("{name}#{tag}"));
                 self.application(&name, args, &signature[*symbol].args)
             }
             TermKind::If(test, yes, no) => {
                 let test = self.term(test);
-                let branches = self.alike(&[yes.clone(), no.clone()], [Level::Or, Level::Open], context);
-                return (format!("if {test} then {} else {}", branches[0], branches[1]), Level::Open);
+                let branches =
+                    self.alike(&[yes.clone(), no.clone()], [Level::Or, Level::Open], context);
+                return (
+                    format!("if {test} then {} else {}", branches[0], branches[1]),
+                    Level::Open,
+                );
             }
             TermKind::Quantified(which, binder, body) => {
-                let (head, body) = self.scoped(|printer| (printer.binder(binder), printer.term(body)));
+                let (head, body) =
+                    self.scoped(|printer| (printer.binder(binder), printer.term(body)));
                 return match which {
                     Quantifier::All => (format!("all {head}: {body}"), Level::Open),
                     Quantifier::Some => (format!("some {head}: {body}"), Level::Open),
@@ -150,67 +184,131 @@ impl<'a> Printer<'a> {
     /// `text` with its sort's name around it, where a reader could not tell the sort.
     fn named_unless(&self, clear: bool, sort: SortId, text: String) -> (String, Level) {
         let nameless = matches!(self.sorts.kind(sort), SortKind::Product(_));
-        (if clear || nameless { text } else { format!("{}({text})", self.sorts.name(sort)) }, Level::Atom)
+        (
+            if clear || nameless { text } else { format!("{}({text})", self.sorts.name(sort)) },
+            Level::Atom,
+        )
     }
 
     fn literal(&mut self, value: &Value, sort: SortId, context: Context) -> (String, Level) {
         let sorts = self.sorts;
         let known = context != Context::Nothing;
-        let mut list = |items: &mut dyn Iterator<Item = (&Value, SortId)>| items.map(|(item, of)| self.value(item, of)).collect::<Vec<_>>().join(", ");
+        let mut list = |items: &mut dyn Iterator<Item = (&Value, SortId)>| {
+            items.map(|(item, of)| self.value(item, of)).collect::<Vec<_>>().join(", ")
+        };
         let text = match (value, sorts.kind(sort)) {
-            (Value::Undef, _) => return self.named_unless(known || sorts.is_number(sort) && !sorts.is_copy(sort), sort, "undef".into()),
-            (Value::Rat(fraction), _) => return (format!("{} / {}", fraction.numer(), fraction.denom()), Level::Product),
+            (Value::Undef, _) => {
+                return self.named_unless(
+                    known || sorts.is_number(sort) && !sorts.is_copy(sort),
+                    sort,
+                    "undef".into(),
+                );
+            }
+            (Value::Rat(fraction), _) => {
+                return (format!("{} / {}", fraction.numer(), fraction.denom()), Level::Product);
+            }
             (Value::Int(_) | Value::Big(_), _) => {
                 let digits = value.integer().unwrap_or_default().to_string();
                 return match digits.strip_prefix('-') {
-                    Some(size) if !known && sorts.is_copy(sort) => (format!("-{}({size})", sorts.name(sort)), Level::Sign),
+                    Some(size) if !known && sorts.is_copy(sort) => {
+                        (format!("-{}({size})", sorts.name(sort)), Level::Sign)
+                    }
                     Some(_) => (digits, Level::Sign),
                     None => self.named_unless(known || !sorts.is_copy(sort), sort, digits),
                 };
             }
             (Value::Element(_), _) => {
                 let name = show(sorts, sort, value);
-                let clear = known || sorts.all().filter(|&other| sorts.element(other, &name).is_some()).count() == 1;
-                let plain = is_identifier(&name) && !is_keyword(&name) && !self.hides(&name) && !name.starts_with('_');
-                return self.named_unless(clear, sort, if plain { name } else { single_quoted(&name) });
+                let clear = known
+                    || sorts.all().filter(|&other| sorts.element(other, &name).is_some()).count()
+                        == 1;
+                let plain = is_identifier(&name)
+                    && !is_keyword(&name)
+                    && !self.hides(&name)
+                    && !name.starts_with('_');
+                return self.named_unless(
+                    clear,
+                    sort,
+                    if plain { name } else { single_quoted(&name) },
+                );
             }
             (Value::Word(letters), &SortKind::Word(of)) => match show(sorts, sort, value) {
-                text if read_letters(sorts, of, &text).as_ref() == Ok(letters) => single_quoted(&text),
+                text if read_letters(sorts, of, &text).as_ref() == Ok(letters) => {
+                    single_quoted(&text)
+                }
                 _ => format!("[{}]", list(&mut letters.iter().map(|letter| (letter, of)))),
             },
-            (Value::Set(members), &SortKind::Set(of)) => format!("{{{}}}", list(&mut members.iter().map(|member| (member, of)))),
-            (Value::Tuple(parts), SortKind::Product(of)) => format!("({})", list(&mut parts.iter().zip(of.iter().copied()))),
+            (Value::Set(members), &SortKind::Set(of)) => {
+                format!("{{{}}}", list(&mut members.iter().map(|member| (member, of))))
+            }
+            (Value::Tuple(parts), SortKind::Product(of)) => {
+                format!("({})", list(&mut parts.iter().zip(of.iter().copied())))
+            }
             _ => return (show(sorts, sort, value), Level::Atom),
         };
         self.named_unless(known, sort, text)
     }
 
-    fn operation(&mut self, op: Op, args: &[Term], sort: SortId, context: Context) -> (String, Level) {
+    fn operation(
+        &mut self,
+        op: Op,
+        args: &[Term],
+        sort: SortId,
+        context: Context,
+    ) -> (String, Level) {
         let sorts = self.sorts;
         let inherited = if sorts.is_copy(sort) { context } else { Context::Nothing };
-        let infix = |printer: &mut Self, sign: &str, levels, level| (printer.alike(args, levels, inherited).join(&format!(" {sign} ")), level);
+        let infix = |printer: &mut Self, sign: &str, levels, level| {
+            (printer.alike(args, levels, inherited).join(&format!(" {sign} ")), level)
+        };
         match op {
             Op::And => infix(self, "and", [Level::Not; 2], Level::And),
             Op::Or => infix(self, "or", [Level::And; 2], Level::Or),
             Op::Not => match args[0].kind() {
-                TermKind::Op(test @ (Op::Eq | Op::IsUndef), sides) => self.equality(*test, sides, "!="),
-                _ => (format!("not {}", self.at(&args[0], Level::Sign, Context::Nothing)), Level::Not),
+                TermKind::Op(test @ (Op::Eq | Op::IsUndef), sides) => {
+                    self.equality(*test, sides, "!=")
+                }
+                _ => (
+                    format!("not {}", self.at(&args[0], Level::Sign, Context::Nothing)),
+                    Level::Not,
+                ),
             },
             Op::Eq | Op::IsUndef => self.equality(op, args, "="),
-            Op::Lt | Op::Le | Op::Gt | Op::Ge => infix(self, op.name(), [Level::Sum; 2], Level::Comparison),
+            Op::Lt | Op::Le | Op::Gt | Op::Ge => {
+                infix(self, op.name(), [Level::Sum; 2], Level::Comparison)
+            }
             Op::Add | Op::Sub => infix(self, op.name(), [Level::Sum, Level::Product], Level::Sum),
-            Op::Mul | Op::Ratio | Op::Div | Op::Mod => infix(self, op.name(), [Level::Product, Level::Sign], Level::Product),
-            Op::Neg => (format!("-{}", self.alike(args, [Level::Atom; 2], inherited)[0]), Level::Sign),
+            Op::Mul | Op::Ratio | Op::Div | Op::Mod => {
+                infix(self, op.name(), [Level::Product, Level::Sign], Level::Product)
+            }
+            Op::Neg => {
+                (format!("-{}", self.alike(args, [Level::Atom; 2], inherited)[0]), Level::Sign)
+            }
             Op::Succ | Op::Pred if self.signature.named(op.name()).is_some() => {
                 let sign = if op == Op::Succ { '+' } else { '-' };
-                (format!("{} {sign} 1", self.alike(args, [Level::Sum; 2], inherited)[0]), Level::Sum)
+                (
+                    format!("{} {sign} 1", self.alike(args, [Level::Sum; 2], inherited)[0]),
+                    Level::Sum,
+                )
             }
             Op::Cast => {
-                let clear = context == Context::Expects(sort) || context == Context::Sibling && sorts.is_copy(sort);
-                let name = if clear && self.signature.named("cast").is_none() { "cast" } else { sorts.name(sort) };
+                let clear = context == Context::Expects(sort)
+                    || context == Context::Sibling && sorts.is_copy(sort);
+                let name = if clear && self.signature.named("cast").is_none() {
+                    "cast"
+                } else {
+                    sorts.name(sort)
+                };
                 (format!("{name}({})", self.term(&args[0])), Level::Atom)
             }
-            Op::Project(index) => (format!("{}.{}", self.at(&args[0], Level::Atom, Context::Nothing), usize::from(index) + 1), Level::Atom),
+            Op::Project(index) => (
+                format!(
+                    "{}.{}",
+                    self.at(&args[0], Level::Atom, Context::Nothing),
+                    usize::from(index) + 1
+                ),
+                Level::Atom,
+            ),
             Op::MakeWord | Op::MakeSet | Op::MakeTuple => {
                 let (open, close, of) = match sorts.kind(sort) {
                     SortKind::Word(of) => ('[', ']', vec![*of; args.len()]),
@@ -218,17 +316,37 @@ impl<'a> Printer<'a> {
                     SortKind::Product(parts) => ('(', ')', parts.clone()),
                     _ => ('(', ')', Vec::new()),
                 };
-                let items: Vec<String> = args.iter().zip(of).map(|(arg, of)| self.term_of(arg, of)).collect();
-                self.named_unless(context != Context::Nothing, sort, format!("{open}{}{close}", items.join(", ")))
+                let items: Vec<String> =
+                    args.iter().zip(of).map(|(arg, of)| self.term_of(arg, of)).collect();
+                self.named_unless(
+                    context != Context::Nothing,
+                    sort,
+                    format!("{open}{}{close}", items.join(", ")),
+                )
             }
-            _ if op.is_arithmetic() => (format!("{}({})", op.name(), self.alike(args, [Level::Open; 2], inherited).join(", ")), Level::Atom),
+            _ if op.is_arithmetic() => (
+                format!(
+                    "{}({})",
+                    op.name(),
+                    self.alike(args, [Level::Open; 2], inherited).join(", ")
+                ),
+                Level::Atom,
+            ),
             _ => {
-                let is_collection = |term: &Term| matches!(sorts.kind(term.sort()), SortKind::Word(_) | SortKind::Set(_));
-                let firm = !op.is_timing() && args.iter().any(|arg| is_collection(arg) && !self.is_flexible(arg));
+                let is_collection = |term: &Term| {
+                    matches!(sorts.kind(term.sort()), SortKind::Word(_) | SortKind::Set(_))
+                };
+                let firm = !op.is_timing()
+                    && args.iter().any(|arg| is_collection(arg) && !self.is_flexible(arg));
                 let args = args.iter().map(|arg| {
                     // A written set after `member` would read as a list of equalities.
-                    let known = firm && (op != Op::Member || !is_collection(arg)) || !op.is_timing() && !is_collection(arg);
-                    self.at(arg, Level::Open, if known { Context::Sibling } else { Context::Nothing })
+                    let known = firm && (op != Op::Member || !is_collection(arg))
+                        || !op.is_timing() && !is_collection(arg);
+                    self.at(
+                        arg,
+                        Level::Open,
+                        if known { Context::Sibling } else { Context::Nothing },
+                    )
                 });
                 (format!("{}({})", op.name(), args.collect::<Vec<_>>().join(", ")), Level::Atom)
             }
@@ -241,6 +359,9 @@ impl<'a> Printer<'a> {
             return ("not undef".into(), Level::Not);
         }
         let sides = self.alike(sides, [Level::Sum; 2], Context::Nothing);
-        (format!("{} {sign} {}", sides[0], sides.get(1).map_or("undef", String::as_str)), Level::Comparison)
+        (
+            format!("{} {sign} {}", sides[0], sides.get(1).map_or("undef", String::as_str)),
+            Level::Comparison,
+        )
     }
 }
