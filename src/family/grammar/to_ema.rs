@@ -1,0 +1,110 @@
+//! The easy direction of Theorem 7.3: a grammar of n rules is a choice of n functionals.
+//!
+//! A plain rule is one substitution. A rule anchored at the end erases its left side on trial, and
+//! then tests that no letter can be erased there, so it costs a test for each letter.
+
+use rustc_hash::FxHashMap;
+
+use super::machine::{Grammar, Production};
+use crate::algebra::{
+    Definition, Ema, Functional, Role, Rule, RuleKind, Signature, SortId, SortKind, Sorts,
+    SymbolId, Term, Value, Var,
+};
+use crate::family::rows::{Halt, Letter};
+
+pub fn word_value(word: &[Letter]) -> Value {
+    Value::word(word.iter().copied().map(Value::Element))
+}
+
+struct Builder {
+    signature: Signature,
+    letters: usize,
+    word: SymbolId,
+    position: SymbolId,
+    erasers: FxHashMap<Vec<Letter>, SymbolId>,
+}
+
+impl Builder {
+    fn declare(&mut self, name: &str, from: &[Letter], to: &[Letter]) -> SymbolId {
+        let text = self.signature[self.word].result;
+        let [from, to] = [from, to].map(|word| word.iter().copied().map(Value::Element).collect());
+        let definition = Definition::Subst { from, to };
+        self.signature.declare(name, Role::Static, [SortId::NAT, text], text, definition)
+    }
+
+    fn substitute(&self, substitution: SymbolId, word: &Term) -> Term {
+        self.signature.apply(substitution, [self.signature.apply(self.position, []), word.clone()])
+    }
+
+    /// `word` without `part` at the position, which is `word` itself unless `part` stands there.
+    fn erase(&mut self, part: &[Letter], word: &Term) -> Term {
+        if !self.erasers.contains_key(part) {
+            let eraser = self.declare(&format!("erase{}", self.erasers.len() + 1), part, &[]);
+            self.erasers.insert(part.to_vec(), eraser);
+        }
+        self.substitute(self.erasers[part], word)
+    }
+
+    fn rule(&mut self, number: usize, rule: &Production) -> Rule {
+        let word = self.signature.apply(self.word, []);
+        let substitution = self.declare(&format!("rule{number}"), &rule.left, &rule.right);
+        let update = Rule::update(self.word, [], self.substitute(substitution, &word));
+        if !rule.at_end && rule.halt.is_none() {
+            return update;
+        }
+        let halt = rule.halt.map(|halt| Rule::halt(halt == Halt::Accept));
+        let body = Rule::par([update].into_iter().chain(halt));
+        if rule.left.is_empty() {
+            return Rule::when(self.end_test(rule, &word), body);
+        }
+        let (var, value) = (Var::fresh("rest", word.sort()), self.erase(&rule.left, &word));
+        let rest = Term::var(&var);
+        let applies = Term::all([rest.equals(&word).negated(), self.end_test(rule, &rest)]);
+        RuleKind::Let { var, value, body: Rule::when(applies, body) }.into()
+    }
+
+    /// That `rest` has no letter at the position, if the rule asks for that.
+    fn end_test(&mut self, rule: &Production, rest: &Term) -> Term {
+        let letters = if rule.at_end { self.letters as Letter } else { 0 };
+        Term::all((0..letters).map(|letter| self.erase(&[letter], rest).equals(rest)))
+    }
+}
+
+pub fn to_ema(grammar: &Grammar) -> Ema {
+    let mut sorts = Sorts::default();
+    let letter = sorts.declare_enum("Letter", &grammar.letters);
+    let text = sorts.declare("Text", SortKind::Word(letter));
+    let mut signature = Signature::new(sorts);
+    let start = grammar.start.as_deref().map(word_value).unwrap_or_default();
+    let mut builder = Builder {
+        word: signature.declare(
+            "w",
+            Role::DynamicInput,
+            [],
+            text,
+            Definition::everywhere(start, text),
+        ),
+        position: signature.declare(
+            "Choose",
+            Role::External,
+            [],
+            SortId::NAT,
+            Definition::UNDEFINED,
+        ),
+        signature,
+        letters: grammar.letters.len(),
+        erasers: FxHashMap::default(),
+    };
+    let rules = grammar.rules.iter().zip(1..);
+    let options: Vec<_> =
+        rules.map(|(rule, n)| Functional::Rules(vec![builder.rule(n, rule)])).collect();
+    let functional = if options.is_empty() {
+        Functional::Rules(Vec::new())
+    } else {
+        Functional::Choice(options)
+    };
+    let mut ema = Ema::new(&grammar.name, builder.signature, functional);
+    ema.terminals =
+        grammar.terminals.as_ref().map(|all| grammar.names(all).map(String::from).collect());
+    ema
+}
