@@ -4,9 +4,13 @@
 
 pub mod automaton;
 pub mod grammar;
+mod guards;
+pub mod identity;
 pub mod rows;
 pub mod shape;
 pub mod smm;
+mod table_text;
 pub mod theorem;
 pub mod tram;
 pub mod turing;
+mod window;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::family::rows::{Control, Halt, Letter, Put, Reads};
+use crate::family::rows::{Control, Halt, Letter, Reads};
 
 /// Something that a row can read.
 ///
@@ -29,10 +29,13 @@ pub struct Row {
     pub shift: i64,
     /// How many marks leave the top. Popping more than there are loses the stack: it is undefined.
     pub pop: usize,
-    /// The marks that then go on, the new top first. Pushing a mark that is not there loses the stack.
-    pub push: Vec<Put<Cell>>,
+    /// The marks that then go on, the new top first.
+    pub push: Vec<Letter>,
     /// How much deeper the cursor goes. Going above the top loses the cursor.
     pub dive: i64,
+    /// Whether it makes the stack undefined outright, or the cursor.
+    pub loses_stack: bool,
+    pub loses_cursor: bool,
     /// `None` keeps the state.
     pub next: Option<Control>,
     pub halt: Option<Halt>,

@@ -35,7 +35,10 @@ pub enum Leaf {
     /// A position, this far from where a head was before the step.
     Offset(SymbolId, i64),
     /// The stack before the step, less `popped` marks and with `pushed` on top.
-    Stack { pushed: Vec<Value>, popped: usize },
+    Stack {
+        pushed: Vec<Value>,
+        popped: usize,
+    },
     /// The value of a location that no rule updates.
     Unwritten,
 }
@@ -59,9 +62,20 @@ pub struct Diagrams<'a> {
 
 impl<'a> Diagrams<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        let first = [Value::Bool(false), Value::Bool(true), Value::Undef].map(Leaf::Value).into_iter().chain([Leaf::Unwritten]);
+        let first = [Value::Bool(false), Value::Bool(true), Value::Undef]
+            .map(Leaf::Value)
+            .into_iter()
+            .chain([Leaf::Unwritten]);
         let (variables, cases) = Default::default();
-        Diagrams { entries: first.map(Entry::Leaf).collect(), variables, cases, budget, bytes: 0, work: 0, trouble: None }
+        Diagrams {
+            entries: first.map(Entry::Leaf).collect(),
+            variables,
+            cases,
+            budget,
+            bytes: 0,
+            work: 0,
+            trouble: None,
+        }
     }
 
     /// Fails if any result so far is meaningless.
@@ -70,7 +84,9 @@ impl<'a> Diagrams<'a> {
     }
 
     pub fn give_up(&mut self, why: impl std::fmt::Display) -> Node {
-        self.trouble.get_or_insert_with(|| Error::undecided(format!("cannot make a decision diagram of the functional: {why}")));
+        self.trouble.get_or_insert_with(|| {
+            Error::undecided(format!("cannot make a decision diagram of the functional: {why}"))
+        });
         Node::UNDEF
     }
 
@@ -103,7 +119,11 @@ impl<'a> Diagrams<'a> {
     }
 
     /// The variable for a location, made with these values if it is new.
-    pub fn variable(&mut self, location: Location, values: impl FnOnce() -> Rc<[Value]>) -> Variable {
+    pub fn variable(
+        &mut self,
+        location: Location,
+        values: impl FnOnce() -> Rc<[Value]>,
+    ) -> Variable {
         let entry = self.variables.entry(location);
         let index = entry.index();
         entry.or_insert_with(values);
@@ -115,7 +135,9 @@ impl<'a> Diagrams<'a> {
     }
 
     pub fn location(&self, variable: Variable) -> &Location {
-        self.variables.get_index(variable).map_or_else(|| unreachable!("variables are never removed"), |entry| entry.0)
+        self.variables
+            .get_index(variable)
+            .map_or_else(|| unreachable!("variables are never removed"), |entry| entry.0)
     }
 
     pub fn values(&self, variable: Variable) -> Rc<[Value]> {
@@ -127,7 +149,11 @@ impl<'a> Diagrams<'a> {
     }
 
     fn top(&self, node: Node) -> Option<(Variable, &Rc<[Node]>)> {
-        if let Entry::Branch(variable, children) = &self.entries[node.0 as usize] { Some((*variable, children)) } else { None }
+        if let Entry::Branch(variable, children) = &self.entries[node.0 as usize] {
+            Some((*variable, children))
+        } else {
+            None
+        }
     }
 
     fn child(&self, node: Node, variable: Variable, at: usize) -> Node {
@@ -140,12 +166,22 @@ impl<'a> Diagrams<'a> {
         if !self.charge(children.len()) {
             return Node::UNDEF;
         }
-        children.iter_mut().enumerate().for_each(|(at, child)| *child = self.child(*child, variable, at));
-        if children.iter().all(|&child| child == children[0]) && self.top(children[0]).is_none_or(|top| top.0 > variable) {
+        children
+            .iter_mut()
+            .enumerate()
+            .for_each(|(at, child)| *child = self.child(*child, variable, at));
+        if children.iter().all(|&child| child == children[0])
+            && self.top(children[0]).is_none_or(|top| top.0 > variable)
+        {
             return children[0];
         }
         let children: Rc<[Node]> = children.into();
-        let Some(first) = children.iter().filter_map(|&child| Some(self.top(child)?.0)).min().filter(|&first| first < variable) else {
+        let Some(first) = children
+            .iter()
+            .filter_map(|&child| Some(self.top(child)?.0))
+            .min()
+            .filter(|&first| first < variable)
+        else {
             return self.intern(Entry::Branch(variable, children.clone()), children.len());
         };
         if let Some(&known) = self.cases.get(&(variable, children.clone())) {
@@ -163,19 +199,38 @@ impl<'a> Diagrams<'a> {
     }
 
     /// The diagram over one variable with `leaf(value)` for each of its values.
-    pub fn by_value(&mut self, variable: Variable, mut leaf: impl FnMut(&mut Self, usize, &Value) -> Node) -> Node {
-        let children = self.values(variable).iter().enumerate().map(|(at, value)| leaf(self, at, value)).collect();
+    pub fn by_value(
+        &mut self,
+        variable: Variable,
+        mut leaf: impl FnMut(&mut Self, usize, &Value) -> Node,
+    ) -> Node {
+        let children = self
+            .values(variable)
+            .iter()
+            .enumerate()
+            .map(|(at, value)| leaf(self, at, value))
+            .collect();
         self.case(variable, children)
     }
 
     /// Replaces each leaf by a diagram.
-    pub fn compose(&mut self, node: Node, replace: &mut dyn FnMut(&mut Self, Node) -> Node) -> Node {
-        if self.top(node).is_none() { replace(self, node) } else { self.rebuild(node, None, replace, &mut FxHashMap::default()) }
+    pub fn compose(
+        &mut self,
+        node: Node,
+        replace: &mut dyn FnMut(&mut Self, Node) -> Node,
+    ) -> Node {
+        if self.top(node).is_none() {
+            replace(self, node)
+        } else {
+            self.rebuild(node, None, replace, &mut FxHashMap::default())
+        }
     }
 
     /// [`Diagrams::compose`] for a replacement that looks into the leaf.
     pub fn map(&mut self, node: Node, replace: &mut dyn FnMut(&mut Self, &Leaf) -> Node) -> Node {
-        self.compose(node, &mut |diagrams, node| diagrams.as_leaf(node).cloned().map_or(node, |leaf| replace(diagrams, &leaf)))
+        self.compose(node, &mut |diagrams, node| {
+            diagrams.as_leaf(node).cloned().map_or(node, |leaf| replace(diagrams, &leaf))
+        })
     }
 
     fn rebuild(
@@ -190,10 +245,15 @@ impl<'a> Diagrams<'a> {
         }
         let built = match (self.top(node).map(|top| (top.0, top.1.clone())), fixed) {
             (None, _) => replace(self, node),
-            (Some((variable, children)), Some((chosen, at))) if chosen == variable => self.rebuild(children[at], fixed, replace, done),
+            (Some((variable, children)), Some((chosen, at))) if chosen == variable => {
+                self.rebuild(children[at], fixed, replace, done)
+            }
             (Some(_), _) if self.trouble.is_some() => Node::UNDEF,
             (Some((variable, children)), _) => {
-                let children = children.iter().map(|&child| deep(|| self.rebuild(child, fixed, replace, done))).collect();
+                let children = children
+                    .iter()
+                    .map(|&child| deep(|| self.rebuild(child, fixed, replace, done)))
+                    .collect();
                 self.case(variable, children)
             }
         };
@@ -204,24 +264,36 @@ impl<'a> Diagrams<'a> {
     /// The diagram where `variable` has its value number `at`, in its copies too.
     pub fn restrict(&mut self, node: Node, variable: Variable, at: usize) -> Node {
         let replace = &mut |diagrams: &mut Self, leaf: Node| match diagrams.as_leaf(leaf) {
-            Some(Leaf::Cell(own) | Leaf::Copied(own)) if *own == variable => diagrams.value(diagrams.variables[variable][at].clone()),
+            Some(Leaf::Cell(own) | Leaf::Copied(own)) if *own == variable => {
+                diagrams.value(diagrams.variables[variable][at].clone())
+            }
             _ => leaf,
         };
         let node = self.child(node, variable, at);
-        if self.top(node).is_none() { replace(self, node) } else { self.rebuild(node, Some((variable, at)), replace, &mut FxHashMap::default()) }
+        if self.top(node).is_none() {
+            replace(self, node)
+        } else {
+            self.rebuild(node, Some((variable, at)), replace, &mut FxHashMap::default())
+        }
     }
 
     /// The same function with values in place of the copies of variables.
     pub fn expand(&mut self, node: Node) -> Node {
         self.compose(node, &mut |diagrams, leaf| match diagrams.as_leaf(leaf) {
-            Some(&Leaf::Cell(variable)) => diagrams.by_value(variable, |diagrams, _, value| diagrams.value(value.clone())),
+            Some(&Leaf::Cell(variable)) => {
+                diagrams.by_value(variable, |diagrams, _, value| diagrams.value(value.clone()))
+            }
             _ => leaf,
         })
     }
 
     /// `yes` where `test` is true, and `no` elsewhere.
     pub fn choose(&mut self, test: Node, yes: Node, no: Node) -> Node {
-        if yes == no { yes } else { self.compose(test, &mut |_, leaf| if leaf == Node::TRUE { yes } else { no }) }
+        if yes == no {
+            yes
+        } else {
+            self.compose(test, &mut |_, leaf| if leaf == Node::TRUE { yes } else { no })
+        }
     }
 
     pub fn and(&mut self, a: Node, b: Node) -> Node {
@@ -247,7 +319,11 @@ impl<'a> Diagrams<'a> {
                     work.extend(children.iter().filter(|&&child| seen.insert(child)));
                 }
                 Entry::Leaf(leaf) => {
-                    variables.extend(if let Leaf::Cell(variable) = leaf { Some(*variable) } else { None });
+                    variables.extend(if let Leaf::Cell(variable) = leaf {
+                        Some(*variable)
+                    } else {
+                        None
+                    });
                     leaves.push(node);
                 }
             }
@@ -257,7 +333,11 @@ impl<'a> Diagrams<'a> {
 
     /// A value for every variable under which a test is true, if there is one.
     pub fn witness(&self, mut test: Node) -> Option<Vec<(Location, Value)>> {
-        let mut assignment: Vec<_> = self.variables.iter().map(|(location, values)| (location.clone(), values[0].clone())).collect();
+        let mut assignment: Vec<_> = self
+            .variables
+            .iter()
+            .map(|(location, values)| (location.clone(), values[0].clone()))
+            .collect();
         while let Some((variable, children)) = self.top(test) {
             let at = children.iter().position(|&child| child != Node::FALSE)?;
             assignment[variable].1 = self.variables[variable][at].clone();

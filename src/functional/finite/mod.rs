@@ -14,7 +14,7 @@ mod whole;
 
 pub use diagram::{Diagrams, Leaf, Node, Variable};
 pub use options::Way;
-pub use table::TableRow;
 pub use stack::StackView;
+pub use table::TableRow;
 pub use terms::{Reader, World};
 pub use whole::compare_finite;

@@ -35,17 +35,33 @@ fn locations<'a>(ways: impl IntoIterator<Item = &'a Way>) -> BTreeSet<Location> 
 
 impl Reader<'_, '_> {
     /// The ways of `branch(leaf)` wherever `test` has that leaf.
-    pub fn select(&mut self, test: Node, branch: &mut dyn FnMut(&mut Self, Node) -> Vec<Way>) -> Vec<Way> {
+    pub fn select(
+        &mut self,
+        test: Node,
+        branch: &mut dyn FnMut(&mut Self, Node) -> Vec<Way>,
+    ) -> Vec<Way> {
         if self.diagrams.as_leaf(test).is_some() {
             return branch(self, test);
         }
-        let branches: FxHashMap<Node, Vec<Way>> = self.diagrams.parts(test).0.into_iter().map(|leaf| (leaf, branch(self, leaf))).collect();
+        let branches: FxHashMap<Node, Vec<Way>> = self
+            .diagrams
+            .parts(test)
+            .0
+            .into_iter()
+            .map(|leaf| (leaf, branch(self, leaf)))
+            .collect();
         let ways = (0..branches.values().map(Vec::len).max().unwrap_or(0)).map(|at| {
-            let open = self.diagrams.compose(test, &mut |_, leaf| branches[&leaf].get(at).map_or(Node::FALSE, |way| way.open));
-            let writes = locations(branches.values().filter_map(|ways| ways.get(at))).into_iter().map(|location| {
-                let value = self.diagrams.compose(test, &mut |_, leaf| branches[&leaf].get(at).map_or(Node::UNWRITTEN, |way| way.write(&location)));
-                (location, value)
+            let open = self.diagrams.compose(test, &mut |_, leaf| {
+                branches[&leaf].get(at).map_or(Node::FALSE, |way| way.open)
             });
+            let writes = locations(branches.values().filter_map(|ways| ways.get(at)))
+                .into_iter()
+                .map(|location| {
+                    let value = self.diagrams.compose(test, &mut |_, leaf| {
+                        branches[&leaf].get(at).map_or(Node::UNWRITTEN, |way| way.write(&location))
+                    });
+                    (location, value)
+                });
             Way { open, writes: writes.collect() }
         });
         ways.filter(|way| way.open != Node::FALSE).collect()
@@ -67,8 +83,11 @@ impl Reader<'_, '_> {
         }
         let mut ways = Vec::new();
         for (a, b) in first.iter().flat_map(|a| second.iter().map(move |b| (a, b))) {
-            let mut both = Way { open: self.diagrams.and(a.open, b.open), writes: a.writes.clone() };
-            for (location, &new) in b.writes.iter().take_while(|_| both.open != Node::FALSE).collect::<Vec<_>>() {
+            let mut both =
+                Way { open: self.diagrams.and(a.open, b.open), writes: a.writes.clone() };
+            for (location, &new) in
+                b.writes.iter().take_while(|_| both.open != Node::FALSE).collect::<Vec<_>>()
+            {
                 let old = a.write(location);
                 let (old_idle, new_idle) = (self.is_unwritten(old), self.is_unwritten(new));
                 let idle = self.diagrams.or(old_idle, new_idle);
@@ -94,10 +113,17 @@ impl Reader<'_, '_> {
     /// The same ways, with those merged that are never open together.
     pub fn any_of(&mut self, ways: Vec<Way>) -> Vec<Way> {
         let (mut merged, mut seen): (Vec<Way>, _) = (Vec::new(), FxHashSet::default());
-        for way in ways.into_iter().filter(|way| way.open != Node::FALSE && seen.insert(way.clone())) {
-            match merged.iter().position(|other| self.diagrams.and(way.open, other.open) == Node::FALSE) {
+        for way in
+            ways.into_iter().filter(|way| way.open != Node::FALSE && seen.insert(way.clone()))
+        {
+            match merged
+                .iter()
+                .position(|other| self.diagrams.and(way.open, other.open) == Node::FALSE)
+            {
                 Some(at) => merged[at] = self.pick(way.open, &way, &merged[at]),
-                None if merged.len() == MAX_WAYS => _ = self.diagrams.give_up(format!("one step can go more than {MAX_WAYS} ways")),
+                None if merged.len() == MAX_WAYS => {
+                    _ = self.diagrams.give_up(format!("one step can go more than {MAX_WAYS} ways"))
+                }
                 None => merged.push(way),
             }
             if !self.diagrams.charge(merged.len()) {
@@ -108,14 +134,18 @@ impl Reader<'_, '_> {
     }
 
     fn pick(&mut self, test: Node, yes: &Way, no: &Way) -> Way {
-        let writes = locations([yes, no]).into_iter().map(|at| (at.clone(), self.diagrams.choose(test, yes.write(&at), no.write(&at))));
+        let writes = locations([yes, no])
+            .into_iter()
+            .map(|at| (at.clone(), self.diagrams.choose(test, yes.write(&at), no.write(&at))));
         Way { writes: writes.collect(), open: self.diagrams.choose(test, yes.open, no.open) }
     }
 
     /// What a location holds after a way.
     pub fn after(&mut self, way: &Way, location: &Location) -> Node {
         let old = self.read(location);
-        self.diagrams.compose(way.write(location), &mut |_, leaf| if leaf == Node::UNWRITTEN { old } else { leaf })
+        self.diagrams.compose(way.write(location), &mut |_, leaf| {
+            if leaf == Node::UNWRITTEN { old } else { leaf }
+        })
     }
 
     /// True where both ways are open and lead to the same state.
@@ -171,14 +201,20 @@ impl Reader<'_, '_> {
         // The control state and the moves come first, so that ways seldom trade places by letter.
         let heads = &self.world.heads;
         let rank = |symbol: SymbolId| heads.iter().position(|&head| head == symbol);
-        changed.sort_by_key(|location| (!location.args.is_empty(), rank(location.symbol), location.clone()));
+        changed.sort_by_key(|location| {
+            (!location.args.is_empty(), rank(location.symbol), location.clone())
+        });
         let mut sorted: Vec<Way> = Vec::new();
         for way in ways {
-            let writes = changed.iter().map(|location| (location.clone(), self.after(way, location))).collect();
+            let writes = changed
+                .iter()
+                .map(|location| (location.clone(), self.after(way, location)))
+                .collect();
             let mut carried = Way { open: self.alone(way, &sorted), writes };
             for place in &mut sorted {
                 let sooner = self.precedes(&carried, place, &changed);
-                (*place, carried) = (self.pick(sooner, &carried, place), self.pick(sooner, place, &carried));
+                (*place, carried) =
+                    (self.pick(sooner, &carried, place), self.pick(sooner, place, &carried));
             }
             sorted.extend((carried.open != Node::FALSE).then_some(carried));
         }
@@ -187,14 +223,20 @@ impl Reader<'_, '_> {
 
     /// True where `a` is open, and `b` is not or leads to a greater state.
     fn precedes(&mut self, a: &Way, b: &Way, order: &[Location]) -> Node {
-        let (mut tied, mut less) = (self.diagrams.and(a.open, b.open), self.diagrams.choose(b.open, Node::FALSE, a.open));
+        let (mut tied, mut less) =
+            (self.diagrams.and(a.open, b.open), self.diagrams.choose(b.open, Node::FALSE, a.open));
         for location in order {
             if tied != Node::FALSE && a.write(location) != b.write(location) {
-                let sides = [self.diagrams.expand(a.write(location)), self.diagrams.expand(b.write(location))];
-                let smaller = self.lift(&sides, &mut |_, sides| Diagrams::truth(sides[0] < sides[1]));
+                let sides = [
+                    self.diagrams.expand(a.write(location)),
+                    self.diagrams.expand(b.write(location)),
+                ];
+                let smaller =
+                    self.lift(&sides, &mut |_, sides| Diagrams::truth(sides[0] < sides[1]));
                 let decided = self.diagrams.and(tied, smaller);
                 less = self.diagrams.or(less, decided);
-                let level = self.lift(&sides, &mut |_, sides| Diagrams::truth(sides[0] == sides[1]));
+                let level =
+                    self.lift(&sides, &mut |_, sides| Diagrams::truth(sides[0] == sides[1]));
                 tied = self.diagrams.and(tied, level);
             }
         }

@@ -22,7 +22,8 @@ impl Reader<'_, '_> {
         if let Some(ways) = known.get(&rule.address()) {
             return ways.clone();
         }
-        let ways = if self.diagrams.charge(4) { deep(|| self.rule(rule, known)) } else { Vec::new() };
+        let ways =
+            if self.diagrams.charge(4) { deep(|| self.rule(rule, known)) } else { Vec::new() };
         if matches!(rule.kind(), RuleKind::If { .. } | RuleKind::Switch(_)) {
             known.insert(rule.address(), ways.clone());
         }
@@ -72,15 +73,19 @@ impl Reader<'_, '_> {
                 self.bound(var.id, value, |reader| reader.ways(body))
             }
             RuleKind::ChooseAmong(options) => {
-                let ways = options.iter().flat_map(|option| self.remembered(option, known)).collect();
+                let ways =
+                    options.iter().flat_map(|option| self.remembered(option, known)).collect();
                 self.any_of(ways)
             }
             RuleKind::Forall { binders, guard, body } => {
                 let (defined, bindings) = self.bindings(binders, guard, body);
-                bindings.into_iter().fold(vec![Way { open: defined, ..Way::skip() }], |ways, (fits, body)| {
-                    let more = self.branch(fits, &body, &[Way::skip()]);
-                    self.together(ways, &more)
-                })
+                bindings.into_iter().fold(
+                    vec![Way { open: defined, ..Way::skip() }],
+                    |ways, (fits, body)| {
+                        let more = self.branch(fits, &body, &[Way::skip()]);
+                        self.together(ways, &more)
+                    },
+                )
             }
             RuleKind::Choose { binders, guard, body } => {
                 let (defined, bindings) = self.bindings(binders, guard, body);
@@ -101,12 +106,22 @@ impl Reader<'_, '_> {
     }
 
     /// Where every domain and guard is defined; and for each tuple, where it fits and the body's ways.
-    fn bindings(&mut self, binders: &[Binder], guard: &Term, body: &Rule) -> (Node, Vec<(Node, Vec<Way>)>) {
+    fn bindings(
+        &mut self,
+        binders: &[Binder],
+        guard: &Term,
+        body: &Rule,
+    ) -> (Node, Vec<(Node, Vec<Way>)>) {
         let Some((binder, rest)) = binders.split_first() else {
             let guard = self.guard(guard);
-            let defined = self.diagrams.compose(guard, &mut |_, leaf| if leaf == Node::UNDEF { Node::FALSE } else { Node::TRUE });
+            let defined = self.diagrams.compose(guard, &mut |_, leaf| {
+                if leaf == Node::UNDEF { Node::FALSE } else { Node::TRUE }
+            });
             let fits = self.diagrams.choose(guard, Node::TRUE, Node::FALSE);
-            return (defined, if fits == Node::FALSE { Vec::new() } else { vec![(fits, self.ways(body))] });
+            return (
+                defined,
+                if fits == Node::FALSE { Vec::new() } else { vec![(fits, self.ways(body))] },
+            );
         };
         let ends = self.domain(binder);
         let mut domains = Vec::new();
@@ -121,9 +136,15 @@ impl Reader<'_, '_> {
             let mut sound = if members.is_some() { Node::TRUE } else { Node::FALSE };
             for member in members.unwrap_or_default() {
                 if self.diagrams.charge(1) {
-                    let (inner, bindings) = self.bound(binder.var.id, member, |reader| deep(|| reader.bindings(rest, guard, body)));
+                    let (inner, bindings) = self.bound(binder.var.id, member, |reader| {
+                        deep(|| reader.bindings(rest, guard, body))
+                    });
                     sound = self.diagrams.and(sound, inner);
-                    found.extend(bindings.into_iter().map(|(fits, ways)| (self.diagrams.and(here, fits), ways)));
+                    found.extend(
+                        bindings
+                            .into_iter()
+                            .map(|(fits, ways)| (self.diagrams.and(here, fits), ways)),
+                    );
                 }
             }
             let sound = self.diagrams.choose(here, sound, Node::TRUE);
@@ -140,7 +161,8 @@ impl Reader<'_, '_> {
             value = self.lift(&[value], &mut |reader, leaf| match &leaf[0] {
                 Leaf::Value(value) => reader.diagrams.value(sorts.fit(sort, value.clone())),
                 moved => {
-                    if let (&Leaf::Offset(head, distance), Some(view)) = (moved, &reader.world.stack)
+                    if let (&Leaf::Offset(head, distance), Some(view)) =
+                        (moved, &reader.world.stack)
                         && view.cursor == Some(head)
                     {
                         reader.need_near(-distance);
@@ -156,8 +178,16 @@ impl Reader<'_, '_> {
             reader.diagrams.value(Value::Int(targets.len() as i64 - 1))
         });
         self.select(which, &mut |reader, leaf| {
-            let Some(&Leaf::Value(Value::Int(number))) = reader.diagrams.as_leaf(leaf) else { return Vec::new() };
-            targets[number as usize].iter().map(|target| Way { open: Node::TRUE, writes: BTreeMap::from([(target.clone(), value)]) }).collect()
+            let Some(&Leaf::Value(Value::Int(number))) = reader.diagrams.as_leaf(leaf) else {
+                return Vec::new();
+            };
+            targets[number as usize]
+                .iter()
+                .map(|target| Way {
+                    open: Node::TRUE,
+                    writes: BTreeMap::from([(target.clone(), value)]),
+                })
+                .collect()
         })
     }
 }

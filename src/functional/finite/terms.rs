@@ -7,7 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagrams, Leaf, Node, Variable};
 use super::stack::StackView;
-use crate::algebra::{Binder, Domain, Location, Op, Quantifier, Signature, SortId, State, SymbolId, Term, TermKind, Value, deep};
+use crate::algebra::{
+    Binder, Domain, Location, Op, Quantifier, Signature, SortId, State, SymbolId, Term, TermKind,
+    Value, deep,
+};
 use crate::engine::limits::Budget;
 use crate::engine::reference::{Evaluator, initial_state};
 use crate::error::Error;
@@ -30,12 +33,22 @@ pub struct World<'a> {
 
 impl<'a> World<'a> {
     pub fn new(signature: &'a Signature, budget: &Budget) -> Result<Self, Error> {
-        let start = initial_state(signature, budget).map_err(|limit| Error::undecided(limit.to_string()))?;
-        Ok(World { signature, start, heads: Vec::new(), stack: None, partial: false, domains: RefCell::default() })
+        let start = initial_state(signature, budget)
+            .map_err(|limit| Error::undecided(limit.to_string()))?;
+        Ok(World {
+            signature,
+            start,
+            heads: Vec::new(),
+            stack: None,
+            partial: false,
+            domains: RefCell::default(),
+        })
     }
 
     fn domain(&self, sort: SortId) -> Rc<[Value]> {
-        let values = || self.signature.sorts.values(sort).chain(self.partial.then_some(Value::Undef)).collect();
+        let values = || {
+            self.signature.sorts.values(sort).chain(self.partial.then_some(Value::Undef)).collect()
+        };
         self.domains.borrow_mut().entry(sort).or_insert_with(values).clone()
     }
 }
@@ -54,8 +67,20 @@ pub struct Reader<'w, 'a> {
 }
 
 impl<'w, 'a> Reader<'w, 'a> {
-    pub fn new(world: &'w World<'w>, control: Option<(SymbolId, Value)>, budget: &'a Budget) -> Self {
-        Reader { diagrams: Diagrams::new(budget), world, control, needs_near: 0, vars: Vec::new(), deepest: 0, highest: 0 }
+    pub fn new(
+        world: &'w World<'w>,
+        control: Option<(SymbolId, Value)>,
+        budget: &'a Budget,
+    ) -> Self {
+        Reader {
+            diagrams: Diagrams::new(budget),
+            world,
+            control,
+            needs_near: 0,
+            vars: Vec::new(),
+            deepest: 0,
+            highest: 0,
+        }
     }
 
     pub fn variable(&mut self, location: Location) -> Variable {
@@ -70,7 +95,9 @@ impl<'w, 'a> Reader<'w, 'a> {
             _ if symbol == SymbolId::STATUS => Leaf::Value(Value::GO),
             (Some((control, value)), _) if *control == symbol => Leaf::Value(value.clone()),
             (_, Some(view)) if view.stack == symbol => return view.whole(&mut self.diagrams),
-            (_, Some(view)) if view.cursor == Some(symbol) => return view.position(&mut self.diagrams, symbol),
+            (_, Some(view)) if view.cursor == Some(symbol) => {
+                return view.position(&mut self.diagrams, symbol);
+            }
             _ if self.world.heads.contains(&symbol) => Leaf::Offset(symbol, 0),
             _ => Leaf::Cell(self.variable(location.clone())),
         };
@@ -78,12 +105,23 @@ impl<'w, 'a> Reader<'w, 'a> {
     }
 
     /// Replaces each combination of leaves by what `then` gives for it.
-    pub(super) fn lift(&mut self, nodes: &[Node], then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node) -> Node {
+    pub(super) fn lift(
+        &mut self,
+        nodes: &[Node],
+        then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node,
+    ) -> Node {
         self.lift_from(nodes, &mut Vec::new(), then)
     }
 
-    fn lift_from(&mut self, nodes: &[Node], taken: &mut Vec<Leaf>, then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node) -> Node {
-        let Some(&node) = nodes.get(taken.len()) else { return if self.diagrams.charge(1) { then(self, taken) } else { Node::UNDEF } };
+    fn lift_from(
+        &mut self,
+        nodes: &[Node],
+        taken: &mut Vec<Leaf>,
+        then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node,
+    ) -> Node {
+        let Some(&node) = nodes.get(taken.len()) else {
+            return if self.diagrams.charge(1) { then(self, taken) } else { Node::UNDEF };
+        };
         let mut below = |reader: &mut Self, leaf: Node| {
             taken.extend(reader.diagrams.as_leaf(leaf).cloned());
             let result = deep(|| reader.lift_from(nodes, taken, then));
@@ -93,7 +131,8 @@ impl<'w, 'a> Reader<'w, 'a> {
         if self.diagrams.as_leaf(node).is_some() {
             return below(self, node);
         }
-        let results: FxHashMap<Node, Node> = self.diagrams.parts(node).0.into_iter().map(|leaf| (leaf, below(self, leaf))).collect();
+        let results: FxHashMap<Node, Node> =
+            self.diagrams.parts(node).0.into_iter().map(|leaf| (leaf, below(self, leaf))).collect();
         self.diagrams.compose(node, &mut |_, leaf| results[&leaf])
     }
 
@@ -108,21 +147,32 @@ impl<'w, 'a> Reader<'w, 'a> {
 
     /// The location at these arguments; `None` if one does not fit.
     pub(super) fn locate(&self, symbol: SymbolId, args: &[Leaf]) -> Option<Location> {
-        let args = args.iter().zip(&self.world.signature[symbol].args).map(|(arg, &sort)| match arg {
-            Leaf::Offset(_, distance) => Some(Value::Int(*distance)),
-            Leaf::Value(value) if self.world.signature.sorts.fits(sort, value) => Some(value.clone()),
-            _ => None,
-        });
+        let args =
+            args.iter().zip(&self.world.signature[symbol].args).map(|(arg, &sort)| match arg {
+                Leaf::Offset(_, distance) => Some(Value::Int(*distance)),
+                Leaf::Value(value) if self.world.signature.sorts.fits(sort, value) => {
+                    Some(value.clone())
+                }
+                _ => None,
+            });
         Some(Location { symbol, args: args.collect::<Option<_>>()? })
     }
 
     pub fn term(&mut self, term: &Term) -> Node {
         deep(|| match term.kind() {
             TermKind::Const(value) => self.diagrams.value(value.clone()),
-            TermKind::Var(var) => self.vars.iter().rfind(|bound| bound.0 == var.id).map_or(Node::UNDEF, |bound| bound.1),
+            TermKind::Var(var) => self
+                .vars
+                .iter()
+                .rfind(|bound| bound.0 == var.id)
+                .map_or(Node::UNDEF, |bound| bound.1),
             TermKind::Apply(symbol, args) => {
                 let args = self.expanded(args);
-                self.lift(&args, &mut |reader, args| reader.locate(*symbol, args).map_or(Node::UNDEF, |location| reader.apply(&location)))
+                self.lift(&args, &mut |reader, args| {
+                    reader
+                        .locate(*symbol, args)
+                        .map_or(Node::UNDEF, |location| reader.apply(&location))
+                })
             }
             TermKind::Op(op @ (Op::And | Op::Or), args) => {
                 let mut whole = Diagrams::truth(*op == Op::And);
@@ -146,20 +196,32 @@ impl<'w, 'a> Reader<'w, 'a> {
                     _ => Node::UNDEF,
                 })
             }
-            TermKind::Quantified(Quantifier::Those, ..) | TermKind::Ask { .. } => self.diagrams.give_up("it builds a set or asks the environment"),
+            TermKind::Quantified(Quantifier::Those, ..) | TermKind::Ask { .. } => {
+                self.diagrams.give_up("it builds a set or asks the environment")
+            }
             TermKind::Quantified(which, binder, body) => {
                 let ends = self.domain(binder);
                 self.lift(&ends, &mut |reader, ends| {
                     let Some(members) = reader.members(binder, ends) else { return Node::UNDEF };
-                    members.into_iter().fold(Diagrams::truth(*which == Quantifier::All), |whole, member| {
-                        reader.connect(*which == Quantifier::Some, whole, |reader| reader.bound(binder.var.id, member, |reader| reader.term(body)))
-                    })
+                    members.into_iter().fold(
+                        Diagrams::truth(*which == Quantifier::All),
+                        |whole, member| {
+                            reader.connect(*which == Quantifier::Some, whole, |reader| {
+                                reader.bound(binder.var.id, member, |reader| reader.term(body))
+                            })
+                        },
+                    )
                 })
             }
         })
     }
 
-    pub(super) fn bound<T>(&mut self, var: u32, value: Node, then: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn bound<T>(
+        &mut self,
+        var: u32,
+        value: Node,
+        then: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.vars.push((var, value));
         let result = then(self);
         self.vars.pop();
@@ -175,19 +237,37 @@ impl<'w, 'a> Reader<'w, 'a> {
         let sorts = &self.world.signature.sorts;
         let values: Vec<Value> = match (&binder.domain, ends) {
             _ if ends.contains(&Leaf::Value(Value::Undef)) => return None,
-            (Domain::Sort, _) if sorts.size(binder.var.sort) <= Some(MAX_VALUES) => sorts.values(binder.var.sort).collect(),
-            (Domain::Set(_), [Leaf::Value(Value::Set(members))]) => members.iter().cloned().collect(),
-            (Domain::Interval(..), &[Leaf::Value(Value::Int(lo)), Leaf::Value(Value::Int(hi))]) if hi < lo || hi.abs_diff(lo) <= MAX_VALUES => {
+            (Domain::Sort, _) if sorts.size(binder.var.sort) <= Some(MAX_VALUES) => {
+                sorts.values(binder.var.sort).collect()
+            }
+            (Domain::Set(_), [Leaf::Value(Value::Set(members))]) => {
+                members.iter().cloned().collect()
+            }
+            (Domain::Interval(..), &[Leaf::Value(Value::Int(lo)), Leaf::Value(Value::Int(hi))])
+                if hi < lo || hi.abs_diff(lo) <= MAX_VALUES =>
+            {
                 (lo..hi).map(Value::Int).collect()
             }
-            (Domain::List(_), _) => return Some(ends.iter().map(|leaf| self.diagrams.leaf(leaf.clone())).collect()),
-            _ => return Some(vec![self.diagrams.give_up(format!("a variable ranges over more than {MAX_VALUES} values"))]),
+            (Domain::List(_), _) => {
+                return Some(ends.iter().map(|leaf| self.diagrams.leaf(leaf.clone())).collect());
+            }
+            _ => {
+                return Some(vec![
+                    self.diagrams
+                        .give_up(format!("a variable ranges over more than {MAX_VALUES} values")),
+                ]);
+            }
         };
         Some(values.into_iter().map(|value| self.diagrams.value(value)).collect())
     }
 
     /// Kleene's `or` (which `true` settles) or `and`. The second operand is not made if the first settles.
-    fn connect(&mut self, settles: bool, first: Node, second: impl FnOnce(&mut Self) -> Node) -> Node {
+    fn connect(
+        &mut self,
+        settles: bool,
+        first: Node,
+        second: impl FnOnce(&mut Self) -> Node,
+    ) -> Node {
         let settled = Diagrams::truth(settles);
         if first == settled || !self.diagrams.charge(1) {
             return first;
@@ -195,7 +275,9 @@ impl<'w, 'a> Reader<'w, 'a> {
         let second = second(self);
         let second = self.diagrams.expand(second);
         self.diagrams.compose(first, &mut |diagrams, leaf| match leaf {
-            Node::UNDEF => diagrams.compose(second, &mut |_, other| if other == settled { settled } else { Node::UNDEF }),
+            Node::UNDEF => diagrams.compose(second, &mut |_, other| {
+                if other == settled { settled } else { Node::UNDEF }
+            }),
             _ if leaf == settled => settled,
             _ => second,
         })
@@ -206,8 +288,17 @@ impl<'w, 'a> Reader<'w, 'a> {
         if declared.role != crate::algebra::Role::Static {
             return self.read(location);
         }
-        let args: Vec<Term> = location.args.iter().zip(&declared.args).map(|(arg, &sort)| Term::constant(arg.clone(), sort)).collect();
-        match Evaluator::new(signature, self.diagrams.budget).evaluate(&self.world.start, &signature.apply(location.symbol, args), &[]) {
+        let args: Vec<Term> = location
+            .args
+            .iter()
+            .zip(&declared.args)
+            .map(|(arg, &sort)| Term::constant(arg.clone(), sort))
+            .collect();
+        match Evaluator::new(signature, self.diagrams.budget).evaluate(
+            &self.world.start,
+            &signature.apply(location.symbol, args),
+            &[],
+        ) {
             Ok(value) => self.diagrams.value(value),
             Err(limit) => self.diagrams.give_up(limit),
         }
@@ -215,21 +306,41 @@ impl<'w, 'a> Reader<'w, 'a> {
 
     /// Whether two leaves are the same. If `strict`, that is undefined where one of them is.
     pub(super) fn equal(&mut self, a: &Leaf, b: &Leaf, strict: bool) -> Node {
-        let verdict = move |a: &Value, b: &Value| if strict && (a.is_undef() || b.is_undef()) { Node::UNDEF } else { Diagrams::truth(a == b) };
+        let verdict = move |a: &Value, b: &Value| {
+            if strict && (a.is_undef() || b.is_undef()) {
+                Node::UNDEF
+            } else {
+                Diagrams::truth(a == b)
+            }
+        };
         match (a, b) {
             (Leaf::Value(a), Leaf::Value(b)) => verdict(a, b),
-            (Leaf::Cell(cell), Leaf::Value(value)) | (Leaf::Value(value), Leaf::Cell(cell)) => self.diagrams.by_value(*cell, |_, _, own| verdict(own, value)),
-            (Leaf::Cell(a), Leaf::Cell(b)) if a == b => self.diagrams.by_value(*a, |_, _, own| verdict(own, own)),
-            (Leaf::Cell(a), Leaf::Cell(b)) => {
-                self.diagrams.by_value(*a.min(b), |diagrams, _, first| diagrams.by_value(*a.max(b), |_, _, second| verdict(first, second)))
+            (Leaf::Cell(cell), Leaf::Value(value)) | (Leaf::Value(value), Leaf::Cell(cell)) => {
+                self.diagrams.by_value(*cell, |_, _, own| verdict(own, value))
             }
-            (Leaf::Value(Value::Undef), _) | (_, Leaf::Value(Value::Undef)) if strict => Node::UNDEF,
-            (Leaf::Offset(_, distance), Leaf::Value(Value::Int(depth))) | (Leaf::Value(Value::Int(depth)), Leaf::Offset(_, distance)) => {
+            (Leaf::Cell(a), Leaf::Cell(b)) if a == b => {
+                self.diagrams.by_value(*a, |_, _, own| verdict(own, own))
+            }
+            (Leaf::Cell(a), Leaf::Cell(b)) => {
+                self.diagrams.by_value(*a.min(b), |diagrams, _, first| {
+                    diagrams.by_value(*a.max(b), |_, _, second| verdict(first, second))
+                })
+            }
+            (Leaf::Value(Value::Undef), _) | (_, Leaf::Value(Value::Undef)) if strict => {
+                Node::UNDEF
+            }
+            (Leaf::Offset(_, distance), Leaf::Value(Value::Int(depth)))
+            | (Leaf::Value(Value::Int(depth)), Leaf::Offset(_, distance)) => {
                 self.need_near(depth.saturating_sub(*distance).saturating_add(1));
                 Node::FALSE
             }
             _ if a == b => Node::TRUE,
-            _ => match self.world.stack.as_ref().and_then(|view| view.compared(&mut self.diagrams, a, b)) {
+            _ => match self
+                .world
+                .stack
+                .as_ref()
+                .and_then(|view| view.compared(&mut self.diagrams, a, b))
+            {
                 Some(pairs) => pairs.into_iter().fold(Node::TRUE, |all, (a, b)| {
                     let same = self.same(a, b);
                     self.diagrams.and(all, same)
@@ -241,7 +352,11 @@ impl<'w, 'a> Reader<'w, 'a> {
 
     /// True where two diagrams have the same value, or both none.
     pub fn same(&mut self, a: Node, b: Node) -> Node {
-        if a == b { Node::TRUE } else { self.lift(&[a, b], &mut |reader, sides| reader.equal(&sides[0], &sides[1], false)) }
+        if a == b {
+            Node::TRUE
+        } else {
+            self.lift(&[a, b], &mut |reader, sides| reader.equal(&sides[0], &sides[1], false))
+        }
     }
 
     /// Notes that a deep cursor must be at least this deep.
@@ -251,26 +366,41 @@ impl<'w, 'a> Reader<'w, 'a> {
     }
 
     fn operate(&mut self, op: Op, sort: SortId, args: &[Leaf]) -> Node {
-        let values: Option<Vec<Value>> = args.iter().map(|arg| if let Leaf::Value(value) = arg { Some(value.clone()) } else { None }).collect();
+        let values: Option<Vec<Value>> = args
+            .iter()
+            .map(|arg| if let Leaf::Value(value) = arg { Some(value.clone()) } else { None })
+            .collect();
         if let Some(values) = values {
             let value = op.apply(&self.world.signature.sorts, sort, &values);
-            return if value.bits() > 1 << 16 { self.diagrams.give_up("its numbers grow too large") } else { self.diagrams.value(value) };
+            return if value.bits() > 1 << 16 {
+                self.diagrams.give_up("its numbers grow too large")
+            } else {
+                self.diagrams.value(value)
+            };
         }
-        let moved = |head: SymbolId, from: i64, by: Option<i64>| Some(Leaf::Offset(head, from.checked_add(by?)?));
+        let moved = |head: SymbolId, from: i64, by: Option<i64>| {
+            Some(Leaf::Offset(head, from.checked_add(by?)?))
+        };
         let leaf = match (op, args) {
             (Op::IsUndef, _) => Some(Leaf::Value(Value::Bool(false))),
             _ if args.contains(&Leaf::Value(Value::Undef)) => return Node::UNDEF,
             (Op::Succ, &[Leaf::Offset(head, from)]) => moved(head, from, Some(1)),
             (Op::Pred, &[Leaf::Offset(head, from)]) => moved(head, from, Some(-1)),
-            (Op::Add, &[Leaf::Offset(head, from), Leaf::Value(Value::Int(by))] | &[Leaf::Value(Value::Int(by)), Leaf::Offset(head, from)]) => {
-                moved(head, from, Some(by))
+            (
+                Op::Add,
+                &[Leaf::Offset(head, from), Leaf::Value(Value::Int(by))]
+                | &[Leaf::Value(Value::Int(by)), Leaf::Offset(head, from)],
+            ) => moved(head, from, Some(by)),
+            (Op::Sub, &[Leaf::Offset(head, from), Leaf::Value(Value::Int(by))]) => {
+                moved(head, from, by.checked_neg())
             }
-            (Op::Sub, &[Leaf::Offset(head, from), Leaf::Value(Value::Int(by))]) => moved(head, from, by.checked_neg()),
             (Op::Cast, &[Leaf::Offset(head, from)]) => {
                 self.need_near(-from);
                 moved(head, from, Some(0))
             }
-            (_, [Leaf::Stack { pushed, popped }, rest @ ..]) => return self.on_stack(op, pushed, *popped, rest),
+            (_, [Leaf::Stack { pushed, popped }, rest @ ..]) => {
+                return self.on_stack(op, pushed, *popped, rest);
+            }
             _ => None,
         };
         match leaf {
@@ -286,13 +416,19 @@ impl<'w, 'a> Reader<'w, 'a> {
         match (op, rest) {
             (Op::Top, _) => view.nth(&mut self.diagrams, pushed, popped, 0),
             (Op::Pop, _) => view.pop(&mut self.diagrams, pushed, popped),
-            (Op::Push, [Leaf::Value(mark)]) => self.diagrams.leaf(Leaf::Stack { pushed: [std::slice::from_ref(mark), pushed].concat(), popped }),
-            (Op::At, &[Leaf::Value(Value::Int(depth))]) => {
-                usize::try_from(depth).map_or(Node::UNDEF, |depth| view.nth(&mut self.diagrams, pushed, popped, depth))
-            }
+            (Op::Push, [Leaf::Value(mark)]) => self.diagrams.leaf(Leaf::Stack {
+                pushed: [std::slice::from_ref(mark), pushed].concat(),
+                popped,
+            }),
+            (Op::At, &[Leaf::Value(Value::Int(depth))]) => usize::try_from(depth)
+                .map_or(Node::UNDEF, |depth| view.nth(&mut self.diagrams, pushed, popped, depth)),
             (Op::At, &[Leaf::Offset(cursor, distance)]) => {
                 self.need_near(pushed.len() as i64 - distance);
-                let cell = view.cell(&mut self.diagrams, cursor, distance - pushed.len() as i64 + popped as i64);
+                let cell = view.cell(
+                    &mut self.diagrams,
+                    cursor,
+                    distance - pushed.len() as i64 + popped as i64,
+                );
                 self.diagrams.leaf(Leaf::Cell(cell))
             }
             _ => self.diagrams.give_up(format!("it applies `{}` to the stack", op.name())),

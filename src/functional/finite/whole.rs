@@ -13,7 +13,10 @@ pub fn compare_finite(a: &Ema, b: &Ema, budget: &Budget) -> Option<Comparison> {
     let is_finite = |&sort| signature.sorts.size(sort).is_some_and(|size| size <= MAX_VALUES);
     let suits = |symbol| match &signature[symbol] {
         declared if declared.role == Role::Static => !signature.reaches_input(symbol),
-        declared => declared.role != Role::External && declared.args.iter().chain([&declared.result]).all(is_finite),
+        declared => {
+            declared.role != Role::External
+                && declared.args.iter().chain([&declared.result]).all(is_finite)
+        }
     };
     signature.ids().all(suits).then(|| compare(a, b, budget).ok())?
 }
@@ -25,12 +28,19 @@ fn compare(a: &Ema, b: &Ema, budget: &Budget) -> Result<Comparison, Error> {
     let (first, second) = (reader.ways(a.dispatched()), reader.ways(b.dispatched()));
     let differ = reader.difference(&first, &second);
     reader.diagrams.check()?;
-    let Some(assignment) = reader.diagrams.witness(differ) else { return Ok(Comparison::Equivalent) };
+    let Some(assignment) = reader.diagrams.witness(differ) else {
+        return Ok(Comparison::Equivalent);
+    };
     let mut state = world.start.clone();
     for (location, value) in assignment {
         if let Slot::Defined(_) = state.slots[location.symbol.index()] {
             let declared = &a.signature[location.symbol];
-            let table = crate::algebra::Table::new(a.sorts(), &declared.args, declared.result, Default::default());
+            let table = crate::algebra::Table::new(
+                a.sorts(),
+                &declared.args,
+                declared.result,
+                Default::default(),
+            );
             state.slots[location.symbol.index()] = Slot::Static(table.into());
         }
         state.set(location.symbol, &location.args, value);

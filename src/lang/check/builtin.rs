@@ -90,7 +90,8 @@ impl Checker<'_> {
                     .term(&args[0], None)
                     .and_then(|tuple| self.part(expr, &tuple, index.into()));
             }
-            Op::Member if matches!(&args[1].kind, ExprKind::Op(Op::MakeSet, items) if !items.is_empty()) => {
+            Op::Member if matches!(&args[1].kind, ExprKind::Op(Op::MakeSet, items) if !items.is_empty()) =>
+            {
                 return self.one_of(args);
             }
             _ => self.on_collection(op, args, hint)?,

@@ -1,0 +1,186 @@
+//! Theorem 3.4, assembled.
+
+use fastrand::Rng;
+
+use super::machine::{Cell, Row, WindowTm};
+use super::stepper::Configuration;
+use super::{from_ema, text, to_ema};
+use crate::algebra::{Ema, State, SymbolId, Value};
+use crate::engine::limits::Budget;
+use crate::error::{Error, Mistake};
+use crate::family::guards::grouped;
+use crate::family::rows::Put;
+use crate::family::shape::{Class, Shape, WhyNot};
+use crate::family::table_text::summary;
+use crate::family::theorem::{Correspondence, Family, Machine};
+use crate::family::window;
+use crate::functional::comparison::Comparison;
+use crate::functional::finite::{Diagrams, Leaf, Node, Reader, Way, World};
+
+impl Machine for WindowTm {
+    fn class(&self) -> Class {
+        Class::WindowTm
+    }
+
+    fn to_ema(&self) -> Ema {
+        to_ema::to_ema(self)
+    }
+
+    fn write(&self) -> String {
+        text::write(self)
+    }
+
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        let counts = [
+            ("tapes", self.tapes.len()),
+            ("states", self.states.len()),
+            ("letters", self.letters.len()),
+            ("rows", self.rows.len() + self.also.len()),
+        ];
+        [("radius", self.radius().to_string())]
+            .into_iter()
+            .chain(counts.map(|(name, count)| (name, count.to_string())))
+            .collect()
+    }
+}
+
+impl Family for WindowTm {
+    const NATIVE: &'static [&'static str] = &["WindowTm"];
+
+    type Configuration = Configuration;
+
+    fn read(source: &str) -> Result<Self, Mistake> {
+        text::read(source)
+    }
+
+    fn recognise(ema: &Ema) -> Result<Shape, WhyNot> {
+        from_ema::recognise(ema)
+    }
+
+    fn from_ema(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Self, Error> {
+        from_ema::from_ema(ema, shape, budget)
+    }
+
+    fn successors(&self, configuration: &Configuration) -> Vec<Configuration> {
+        self.step(configuration)
+    }
+
+    fn configuration(_: &Ema, shape: &Shape, state: &State) -> Configuration {
+        Configuration {
+            state: shape.control.and_then(|control| state.get(control, &[]).element()).unwrap_or(0),
+            halted: window::halt_of(&state.get(SymbolId::STATUS, &[])),
+            heads: shape.tapes.iter().filter_map(|tape| state.get(tape.head, &[]).code()).collect(),
+            tapes: shape.tapes.iter().filter_map(|tape| window::contents(state, tape)).collect(),
+        }
+    }
+
+    fn scramble(ema: &Ema, shape: &Shape, state: &mut State, random: &mut Rng) {
+        window::scramble(ema, shape, state, random);
+    }
+
+    fn same_machine(&self, other: &Self, budget: &Budget) -> Option<bool> {
+        let (signature, shape) = to_ema::declare(self);
+        let mut world = World::new(&signature, budget).ok()?;
+        world.heads = shape.tapes.iter().map(|tape| tape.head).collect();
+        let tables = [self, other].map(|machine| {
+            (
+                machine.first_match,
+                [&machine.rows, &machine.also]
+                    .map(|rows| grouped(rows, self.states.len(), |row| row.state)),
+            )
+        });
+        let difference = window::first_difference(&world, &shape, budget, |reader, state| {
+            tables.each_ref().map(|(first_match, [rows, also])| {
+                let rows =
+                    rows[state as usize].iter().map(|row| diagram(reader, &shape, row)).collect();
+                let main = window::ways_of_rows(reader, rows, *first_match);
+                also[state as usize].iter().fold(main, |ways, row| {
+                    let (applies, way) = diagram(reader, &shape, row);
+                    let more = reader.branch(applies, &[way], &[Way::skip()]);
+                    reader.together(ways, &more)
+                })
+            })
+        });
+        difference.ok().map(|difference| difference.is_none())
+    }
+
+    fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Comparison {
+        let found = window::world(a, shape, budget).and_then(|world| {
+            let difference = window::first_difference(&world, shape, budget, |reader, _| {
+                [a, b].map(|ema| reader.ways(ema.dispatched()))
+            })?;
+            Ok(difference.map_or(Comparison::Equivalent, |difference| {
+                Comparison::Different(window::witness(&world, shape, &difference))
+            }))
+        });
+        found.unwrap_or_else(|error| Comparison::Unknown(error.message().into()))
+    }
+
+    fn correspondence(&self, _: &Ema, _: &Shape) -> Vec<Correspondence> {
+        let line = |component: &str, native: String, ema: String| Correspondence {
+            component: component.into(),
+            native,
+            ema,
+        };
+        let names = &self.names;
+        let mut lines = vec![
+            line("states", summary(&self.states), format!("the elements of `{}`", names.states)),
+            line("letters", summary(&self.letters), format!("the elements of `{}`", names.letters)),
+            line(
+                "current state",
+                format!("at first {}", self.states[self.start as usize]),
+                format!("the dynamic constant `{}`", names.control),
+            ),
+        ];
+        for (number, tape) in (1..).zip(&self.tapes) {
+            lines.push(line(
+                &format!("tape {number}"),
+                "a line of cells".into(),
+                format!("the copy `{}` of the integers", tape.sort),
+            ));
+            let content = format!("blank \"{}\"", self.letters[tape.blank as usize]);
+            lines.push(line(
+                &format!("content {number}"),
+                content,
+                format!("the dynamic input `{}`", tape.name),
+            ));
+            lines.push(line(
+                &format!("head {number}"),
+                "at first on cell 0".into(),
+                format!("the dynamic constant `{}`", tape.head),
+            ));
+        }
+        lines.push(line("halting", "rows that accept or reject".into(), "`status`".into()));
+        let table = format!(
+            "{} rows over windows of radius {}",
+            self.rows.len() + self.also.len(),
+            self.radius()
+        );
+        lines.push(line("transition function", table, "the functional".into()));
+        lines
+    }
+}
+
+/// Where a row applies and what it does, straight from the table.
+fn diagram(reader: &mut Reader, shape: &Shape, row: &Row) -> (Node, Way) {
+    let location = |cell: Cell| window::cell(shape.tapes[cell.tape].content, cell.offset);
+    let applies = row.read.iter().rev().fold(Node::TRUE, |rest, (&cell, letters)| {
+        let variable = reader.variable(location(cell));
+        reader.diagrams.by_value(variable, |_, at, _| {
+            if letters.contains(at as u32) { rest } else { Diagrams::truth(false) }
+        })
+    });
+    let mut way = window::way_to(reader, shape, row.next, row.halt);
+    for (&cell, put) in &row.write {
+        let letter = match *put {
+            Put::Letter(letter) => reader.diagrams.value(Value::Element(letter)),
+            Put::Copy(source) => reader.read(&location(source)),
+        };
+        way.writes.insert(location(cell), letter);
+    }
+    for (&tape, &shift) in &row.moves {
+        let head = shape.tapes[tape].head;
+        way.writes.insert(window::constant(head), reader.diagrams.leaf(Leaf::Offset(head, shift)));
+    }
+    (applies, way)
+}

@@ -1,0 +1,412 @@
+//! What the classes of Turing machines and automata share: tapes seen through a window, and a
+//! functional that is one decision diagram for each control state.
+
+use std::collections::BTreeMap;
+
+use super::rows::{Halt, Letter};
+use super::shape::{Shape, Tape, WhyNot, fixed_start};
+use crate::algebra::{
+    Ema, Location, Op, Quantifier, Role, SortId, SortKind, State, SymbolId, Term, TermKind, Value,
+    deep,
+};
+use crate::engine::limits::Budget;
+use crate::error::Error;
+use crate::functional::finite::{Leaf, Node, Reader, TableRow, Way, World};
+use crate::lang::Printer;
+
+/// The farthest that a literal may move a position.
+pub const MAX_SHIFT: u64 = 1 << 31;
+/// The most rows of a table that a translation writes.
+pub const MAX_ROWS: usize = 1_000_000;
+
+/// One tape for each copy of `Int`, with its content under `role`.
+pub fn tapes(ema: &Ema, role: Role) -> Result<Vec<Tape>, WhyNot> {
+    let (signature, sorts) = (&ema.signature, ema.sorts());
+    let mut tapes: Vec<Tape> = Vec::new();
+    for cell in sorts.declared().filter(|&sort| *sorts.kind(sort) == SortKind::Int) {
+        let name = sorts.name(cell);
+        let content = signature.with_role(role).find(|&id| signature[id].args == [cell]);
+        let content = content.ok_or_else(|| {
+            WhyNot::new(
+                1,
+                format!("no function on `{name}` stands under `{}` as a tape", role.name()),
+            )
+        })?;
+        let head = signature
+            .with_role(Role::Dynamic)
+            .find(|&id| signature[id].args.is_empty() && signature[id].result == cell);
+        let head = head.ok_or_else(|| {
+            WhyNot::new(2, format!("no constant of `{name}` stands under `dynamic` as a head"))
+        })?;
+        let (letters, tape) = (signature[content].result, signature.name(content));
+        let fault = if fixed_start(ema, head) != Some(Value::Int(0)) {
+            format!("the head `{}` must start at 0", signature.name(head))
+        } else if sorts.elements(letters).is_none() || letters.is_built_in() {
+            format!(
+                "the tape `{tape}` must hold letters of an `Enum`, and not `{}`",
+                sorts.name(letters)
+            )
+        } else if tapes.first().is_some_and(|first| signature[first.content].result != letters) {
+            format!("the tape `{tape}` has another alphabet than the first tape")
+        } else if signature.reaches_input(content) {
+            format!("the tape `{tape}` starts from another input")
+        } else {
+            tapes.push(Tape { content, head });
+            continue;
+        };
+        return Err(WhyNot::new(2, fault));
+    }
+    if tapes.is_empty() {
+        Err(WhyNot::new(0, "it has no tape: no sort is a copy of `Int`"))
+    } else {
+        Ok(tapes)
+    }
+}
+
+/// A tape's blank and its other cells, if it has a letter in every cell.
+pub fn contents(state: &State, tape: &Tape) -> Option<(Letter, BTreeMap<i64, Letter>)> {
+    let table = state.table(tape.content)?;
+    let cells = table.points().map(|(args, letter)| Some((args[0].code()?, letter.element()?)));
+    Some((table.otherwise().element()?, cells.collect::<Option<_>>()?))
+}
+
+pub fn halt_of(status: &Value) -> Option<Halt> {
+    [(Value::ACC, Halt::Accept), (Value::REJ, Halt::Reject)]
+        .into_iter()
+        .find(|pair| pair.0 == *status)
+        .map(|pair| pair.1)
+}
+
+/// The conditions on the static part: finite tables, and on positions only what Definition 3.3 has.
+pub fn check_static_part(ema: &Ema, shape: &Shape) -> Result<(), WhyNot> {
+    let (signature, sorts) = (&ema.signature, ema.sorts());
+    let sort_of = |symbol: SymbolId| signature[symbol].result;
+    let statics = Statics {
+        ema,
+        heads: shape.tapes.iter().map(|tape| sort_of(tape.head)).collect(),
+        stack: shape.stack.map(sort_of),
+        cursor: shape.cursor.map(sort_of),
+    };
+    if let Some(extra) =
+        sorts.declared().find(|&sort| sorts.size(sort).is_none() && !statics.is_special(sort))
+    {
+        return Err(WhyNot::new(
+            2,
+            format!("the infinite sort `{}` is no part of such a machine", sorts.name(extra)),
+        ));
+    }
+    let is_table = |&id: &SymbolId| {
+        signature[id]
+            .args
+            .iter()
+            .chain([&signature[id].result])
+            .all(|&sort| sorts.size(sort).is_some())
+    };
+    if let Some(extra) =
+        signature.with_role(Role::Static).find(|id| !is_table(id) || signature.reaches_input(*id))
+    {
+        return Err(WhyNot::new(
+            2,
+            format!(
+                "the static symbol `{}` is no fixed table over finite sorts",
+                signature.name(extra)
+            ),
+        ));
+    }
+    if shape.control.map(sort_of) == shape.tapes.first().map(|tape| sort_of(tape.content)) {
+        return Err(WhyNot::new(2, "its states and its letters are one sort"));
+    }
+    let world = World::new(signature, &Budget::default())
+        .map_err(|error| WhyNot::new(2, error.message()))?;
+    if let Some(tape) = shape.tapes.iter().find(|tape| contents(&world.start, tape).is_none()) {
+        return Err(WhyNot::new(
+            2,
+            format!(
+                "the tape `{}` needs a blank: a letter as its value everywhere else",
+                signature.name(tape.content)
+            ),
+        ));
+    }
+    let mut fault = Ok(());
+    ema.walk(&mut |rule| {
+        if fault.is_ok() {
+            let at =
+                if rule.line() == 0 { String::new() } else { format!(" (line {})", rule.line()) };
+            fault = rule
+                .terms()
+                .into_iter()
+                .try_for_each(|term| statics.check(term))
+                .map_err(|why| WhyNot::new(3, why + &at));
+            if let crate::algebra::RuleKind::Choose { binders, .. }
+            | crate::algebra::RuleKind::Forall { binders, .. } = rule.kind()
+                && binders.iter().any(|binder| statics.is_interval(binder))
+            {
+                fault = Err(WhyNot::new(
+                    3,
+                    format!("a variable ranges over an interval of positions{at}"),
+                ));
+            }
+        }
+    });
+    fault
+}
+
+struct Statics<'a> {
+    ema: &'a Ema,
+    heads: Vec<SortId>,
+    stack: Option<SortId>,
+    cursor: Option<SortId>,
+}
+
+impl Statics<'_> {
+    fn is_position(&self, sort: SortId) -> bool {
+        self.heads.contains(&sort) || self.cursor == Some(sort)
+    }
+
+    fn is_special(&self, sort: SortId) -> bool {
+        self.is_position(sort) || self.stack == Some(sort)
+    }
+
+    fn is_interval(&self, binder: &crate::algebra::Binder) -> bool {
+        self.is_position(binder.var.sort)
+            && matches!(binder.domain, crate::algebra::Domain::Interval(..))
+    }
+
+    fn check(&self, term: &Term) -> Result<(), String> {
+        let shown = || Printer::of(self.ema).term_of(term, term.sort());
+        let is_count = |term: &Term| matches!(term.value(), Some(Value::Int(n)) if n.unsigned_abs() <= MAX_SHIFT);
+        let comparable = |term: &Term| {
+            term.value().is_some() && self.stack == Some(term.sort())
+                || is_count(term) && self.cursor == Some(term.sort())
+        };
+        let inner: Vec<&Term> = match term.kind() {
+            TermKind::Const(value) if self.is_special(term.sort()) && !value.is_undef() => {
+                let what = if self.is_position(term.sort()) { "position" } else { "stack" };
+                return Err(format!("a rule names the {what} `{}` outright", shown()));
+            }
+            TermKind::Quantified(which, binder, _)
+                if *which == Quantifier::Those || self.is_interval(binder) =>
+            {
+                return Err(format!("`{}` is no operation of such a machine", shown()));
+            }
+            TermKind::Op(op, args)
+                if self.is_special(term.sort())
+                    || args.iter().any(|arg| self.is_special(arg.sort())) =>
+            {
+                match (op, &args[..]) {
+                    (Op::Add | Op::Sub, [position, count]) | (Op::Add, [count, position])
+                        if is_count(count) =>
+                    {
+                        vec![position]
+                    }
+                    (Op::Eq, [part, literal] | [literal, part]) if comparable(literal) => {
+                        vec![part]
+                    }
+                    (
+                        Op::Succ | Op::Pred | Op::Eq | Op::IsUndef | Op::Push | Op::Pop | Op::Top,
+                        _,
+                    ) => args.iter().collect(),
+                    (Op::At, [stack, depth]) if matches!(depth.kind(), TermKind::Op(Op::Cast, inner) if Some(inner[0].sort()) == self.cursor) =>
+                    {
+                        vec![stack, &depth.operands(Op::Cast)[0]]
+                    }
+                    (Op::At, [stack, depth])
+                        if matches!(depth.value(), Some(Value::Int(0..1000))) =>
+                    {
+                        vec![stack]
+                    }
+                    _ if args.iter().any(|arg| Some(arg.sort()) == self.stack) => {
+                        return Err(format!(
+                            "`{}` is no `push`, `pop` or `top` of the stack",
+                            shown()
+                        ));
+                    }
+                    _ => {
+                        return Err(format!(
+                            "`{}` does more with a position than `succ`, `pred` and `=`",
+                            shown()
+                        ));
+                    }
+                }
+            }
+            kind => {
+                let mut children = Vec::new();
+                kind.each_child(|child| children.push(child));
+                children
+            }
+        };
+        deep(|| inner.into_iter().try_for_each(|part| self.check(part)))
+    }
+}
+
+/// The world in which the tapes' cells are the variables.
+pub fn world<'a>(ema: &'a Ema, shape: &Shape, budget: &Budget) -> Result<World<'a>, Error> {
+    let mut world = World::new(&ema.signature, budget)?;
+    world.heads = shape.tapes.iter().map(|tape| tape.head).collect();
+    Ok(world)
+}
+
+/// Calls `visit` with a fresh reader for each control state, until it gives a result.
+pub fn in_each_state<T>(
+    world: &World,
+    shape: &Shape,
+    budget: &Budget,
+    mut visit: impl FnMut(&mut Reader, u32) -> Result<Option<T>, Error>,
+) -> Result<Option<T>, Error> {
+    let Some(control) = shape.control else { return Ok(None) };
+    for (state, value) in (0..).zip(world.signature.sorts.values(world.signature[control].result)) {
+        budget
+            .check(0)
+            .map_err(|limit| Error::undecided(format!("cannot read the functional: {limit}")))?;
+        let mut reader = Reader::new(world, Some((control, value)), budget);
+        let found = visit(&mut reader, state);
+        reader.diagrams.check()?;
+        if let Some(found) = found? {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+/// A symbol for which `matters` holds and in which some step stores an undefined value.
+pub fn stores_undefined(
+    reader: &mut Reader,
+    ways: &[Way],
+    matters: impl Fn(SymbolId) -> bool,
+) -> Option<SymbolId> {
+    let mut writes = ways
+        .iter()
+        .flat_map(|way| way.writes.iter().map(move |write| (way.open, write)))
+        .filter(|write| matters(write.1.0.symbol));
+    let found = writes.find(|&(open, (_, &value))| {
+        let (lost, possible) = (reader.same(value, Node::UNDEF), reader.possible());
+        let reached = reader.diagrams.and(open, possible);
+        reader.diagrams.and(lost, reached) != Node::FALSE
+    });
+    found.map(|write| write.1.0.symbol)
+}
+
+/// Refuses a model that can store an undefined letter, state or position. That takes a partial
+/// table or operation, so the functional is read only where the rules have one.
+pub fn check_defined(ema: &Ema, shape: &Shape, world: &World) -> Result<(), WhyNot> {
+    let mut partial = shape.stack.is_some();
+    ema.step().walk_terms(&mut |term| {
+        partial |= match term.kind() {
+            TermKind::Const(value) => value.is_undef(),
+            TermKind::Apply(symbol, _) => ema.signature[*symbol].role == Role::Static,
+            TermKind::Op(op, _) => {
+                matches!(op, Op::Div | Op::Mod | Op::Ratio)
+                    || op.is_function() && !matches!(op, Op::Succ | Op::Pred)
+            }
+            _ => false,
+        }
+    });
+    let find = |reader: &mut Reader, _| {
+        let ways = reader.ways(ema.dispatched());
+        Ok(stores_undefined(reader, &ways, |symbol| {
+            Some(symbol) != shape.stack && Some(symbol) != shape.cursor
+        }))
+    };
+    match partial.then(|| in_each_state(world, shape, &Budget::default(), find)) {
+        Some(Ok(Some(symbol))) => Err(WhyNot::new(
+            3,
+            format!(
+                "a step can make `{}` undefined, which no such machine does",
+                ema.signature.name(symbol)
+            ),
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// A control state and values of the variables at which two functionals differ.
+pub type Difference = (u32, Vec<(Location, Value)>);
+
+/// Where the two lists of ways that `ways` gives for a control state differ, if anywhere.
+pub fn first_difference(
+    world: &World,
+    shape: &Shape,
+    budget: &Budget,
+    mut ways: impl FnMut(&mut Reader, u32) -> [Vec<Way>; 2],
+) -> Result<Option<Difference>, Error> {
+    in_each_state(world, shape, budget, |reader, state| {
+        let [first, second] = ways(reader, state);
+        let differ = reader.difference(&first, &second);
+        Ok(reader.diagrams.witness(differ).map(|values| (state, values)))
+    })
+}
+
+/// The state of a difference, with the heads at 0 and the other cells blank.
+pub fn witness(world: &World, shape: &Shape, (control, values): &Difference) -> State {
+    let mut state = world.start.clone();
+    for tape in &shape.tapes {
+        let Some(table) = state.table(tape.content) else { continue };
+        let (blank, cells): (Value, Vec<_>) = (table.otherwise().clone(), table.points().collect());
+        cells.into_iter().for_each(|(args, _)| state.set(tape.content, &args, blank.clone()));
+        values
+            .iter()
+            .filter(|value| value.0.symbol == tape.content)
+            .for_each(|(cell, letter)| state.set(cell.symbol, &cell.args, letter.clone()));
+    }
+    shape.control.iter().for_each(|&symbol| state.set(symbol, &[], Value::Element(*control)));
+    state
+}
+
+pub fn constant(symbol: SymbolId) -> Location {
+    Location { symbol, args: Default::default() }
+}
+
+pub fn cell(symbol: SymbolId, offset: i64) -> Location {
+    Location { symbol, args: [Value::Int(offset)].into() }
+}
+
+/// The way of a row that only sets the control state and the status.
+pub fn way_to(reader: &mut Reader, shape: &Shape, next: Option<u32>, halt: Option<Halt>) -> Way {
+    let status = halt
+        .map(|halt| (SymbolId::STATUS, if halt == Halt::Accept { Value::ACC } else { Value::REJ }));
+    let writes = shape.control.zip(next.map(Value::Element)).into_iter().chain(status);
+    Way {
+        writes: writes
+            .map(|(symbol, value)| (constant(symbol), reader.diagrams.value(value)))
+            .collect(),
+        ..Way::skip()
+    }
+}
+
+/// The ways of one state's rows, each given as where it applies and what it does.
+pub fn ways_of_rows(reader: &mut Reader, rows: Vec<(Node, Way)>, first_match: bool) -> Vec<Way> {
+    if first_match {
+        return rows
+            .into_iter()
+            .rev()
+            .fold(Vec::new(), |rest, (applies, way)| reader.branch(applies, &[way], &rest));
+    }
+    let ways =
+        rows.into_iter().flat_map(|(applies, way)| reader.branch(applies, &[way], &[])).collect();
+    reader.any_of(ways)
+}
+
+/// Each result of a table's row with the location that its column writes.
+pub fn results<'a>(
+    columns: &'a [Location],
+    row: &'a TableRow,
+) -> impl Iterator<Item = (&'a Location, &'a Leaf)> {
+    columns.iter().zip(&row.results)
+}
+
+pub fn too_many_rows() -> Error {
+    Error::undecided(format!("the machine's table would pass the limit of {MAX_ROWS} rows"))
+}
+
+/// Puts a random word round each head, and picks a control state.
+pub fn scramble(ema: &Ema, shape: &Shape, state: &mut State, random: &mut fastrand::Rng) {
+    let pick = |symbol: SymbolId, random: &mut fastrand::Rng| {
+        let sort = ema.signature[symbol].result;
+        ema.sorts().nth(sort, random.u64(..ema.sorts().size(sort).unwrap_or(1)))
+    };
+    for tape in &shape.tapes {
+        (random.i64(-4..=0)..random.i64(0..8))
+            .for_each(|at| state.set(tape.content, &[Value::Int(at)], pick(tape.content, random)));
+    }
+    shape.control.iter().for_each(|&control| state.set(control, &[], pick(control, random)));
+}
