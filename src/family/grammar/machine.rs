@@ -1,6 +1,7 @@
 //! The grammar of section 7: rules that rewrite a word, anywhere in it or only at its end.
 
 use crate::family::rows::{Halt, Letter};
+use crate::lang::spelling::separator_of;
 
 /// One rule. Either side may be empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,6 +39,13 @@ pub struct Grammar {
     pub rules: Vec<Production>,
 }
 
+/// A word, which a model may leave undefined at the start, and whether a rule has halted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Configuration {
+    pub word: Option<Vec<Letter>>,
+    pub halt: Option<Halt>,
+}
+
 /// The usual convention: a variable starts with a capital, or stands in angle or square brackets.
 pub fn looks_like_variable(letter: &str) -> bool {
     let within =
@@ -59,6 +67,53 @@ impl Grammar {
     /// The letters of a word, by name.
     pub fn names<'a>(&'a self, word: &'a [Letter]) -> impl Iterator<Item = &'a str> {
         word.iter().map(|&letter| self.letters[letter as usize].as_str())
+    }
+
+    /// What each rule makes of the word at each position. One that does not apply leaves it.
+    pub(super) fn steps(&self, from: &Configuration) -> Vec<Configuration> {
+        let (mut next, mut stays) = (Vec::new(), self.rules.is_empty() || from.word.is_none());
+        if let Some(word) = &from.word {
+            for rule in &self.rules {
+                for position in 0..=word.len() {
+                    match rule.apply(word, position) {
+                        None => stays = true,
+                        word => next.push(Configuration { word, halt: rule.halt }),
+                    }
+                }
+            }
+        }
+        next.extend(stays.then(|| from.clone()));
+        next.sort_unstable();
+        next.dedup();
+        next
+    }
+
+    /// A function that spells words, with blanks between the letters if some are longer than a
+    /// character. Only the terminals count for a word of terminals. The empty word is no text.
+    pub fn speller(&self) -> impl Fn(&[Letter]) -> String {
+        let terminal = self.terminal_marks();
+        let terminals = self.letters.iter().zip(&terminal).filter(|pair| *pair.1);
+        let separators = [separator_of(&self.letters), separator_of(terminals.map(|pair| pair.0))];
+        move |word| {
+            let finished = word.iter().all(|&letter| terminal[letter as usize]);
+            let names: Vec<&str> = word.iter().map(|&at| &*self.letters[at as usize]).collect();
+            names.join(separators[usize::from(finished)])
+        }
+    }
+
+    /// A rule as people write it, such as `CB -> BC`.
+    pub fn show_rule(&self, rule: &Production) -> String {
+        let [left, right] = [&rule.left, &rule.right].map(|side| match &side[..] {
+            [] => "ε".to_owned(),
+            _ => self.names(side).collect::<Vec<_>>().join(separator_of(&self.letters)),
+        });
+        let at_end = if rule.at_end { " at the end" } else { "" };
+        let halt = match rule.halt {
+            Some(Halt::Accept) => ", accept",
+            Some(Halt::Reject) => ", reject",
+            None => "",
+        };
+        format!("{left} -> {right}{at_end}{halt}")
     }
 
     /// The narrowest class of Chomsky's hierarchy that the rules fit, from 3 to 0.

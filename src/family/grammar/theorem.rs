@@ -1,10 +1,19 @@
 //! Theorem 7.3, put together.
 
-use super::machine::Grammar;
+use fastrand::Rng;
+
+use super::class::{self, alphabet, word_symbol, word_value};
+use super::from_ema::translate;
+use super::machine::{Configuration, Grammar};
+use super::relation::difference;
 use super::{native, to_ema};
-use crate::algebra::Ema;
-use crate::family::shape::Class;
-use crate::family::theorem::Machine;
+use crate::algebra::{Definition, Ema, State, SymbolId, Value};
+use crate::engine::limits::{Budget, Limit};
+use crate::engine::reference::initial_state;
+use crate::error::{Error, Mistake};
+use crate::family::shape::{Class, Shape, WhyNot};
+use crate::family::theorem::{Correspondence, Family, Machine};
+use crate::functional::comparison::{Comparison, family};
 
 impl Machine for Grammar {
     fn class(&self) -> Class {
@@ -25,5 +34,120 @@ impl Machine for Grammar {
             ("rules", self.rules.len().to_string()),
             ("type", self.chomsky_type().to_string()),
         ]
+    }
+}
+
+/// Compares the grammars of two members, and has the reference engine confirm a difference.
+fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Result<Comparison, Error> {
+    let stopped = |limit: Limit| Error::undecided(limit.to_string());
+    let (first, second) =
+        (Grammar::from_ema(a, shape, budget)?, Grammar::from_ema(b, shape, budget)?);
+    let found = difference(&first.rules, &second.rules, first.letters.len(), budget);
+    let Some(word) = found.map_err(stopped)? else { return Ok(Comparison::Equivalent) };
+    let mut state = initial_state(&a.signature, budget).map_err(stopped)?;
+    state.set(word_symbol(shape), &[], word_value(&word));
+    let steps = |ema| {
+        let mut changes = family(ema, &state, shape.word, budget).ok()?;
+        changes.remove(&Vec::new());
+        Some(changes)
+    };
+    match steps(a).zip(steps(b)) {
+        Some((these, those)) if these != those => Ok(Comparison::Different(state)),
+        _ => Err(Error::undecided(
+            "the reference engine did not confirm the difference that was found",
+        )),
+    }
+}
+
+impl Family for Grammar {
+    const NATIVE: &'static [&'static str] = &["Grammar"];
+
+    type Configuration = Configuration;
+
+    fn read(source: &str) -> Result<Grammar, Mistake> {
+        native::read(source)
+    }
+
+    fn recognise(ema: &Ema) -> Result<Shape, WhyNot> {
+        class::recognise(ema)
+    }
+
+    fn from_ema(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Grammar, Error> {
+        let translation = translate(ema, shape, budget);
+        translation.map(|found| found.grammar).map_err(|failure| failure.into_error(ema, shape))
+    }
+
+    fn successors(&self, configuration: &Configuration) -> Vec<Configuration> {
+        self.steps(configuration)
+    }
+
+    fn configuration(_: &Ema, shape: &Shape, state: &State) -> Configuration {
+        class::configuration(shape, state)
+    }
+
+    /// A short word of random letters and left sides, so that rules apply to it.
+    fn scramble(ema: &Ema, shape: &Shape, state: &mut State, random: &mut Rng) {
+        let (letters, mut word) = (alphabet(ema, shape).len() as u32, Vec::new());
+        for _ in 0..random.usize(..5) {
+            let symbol = SymbolId(random.u32(..state.slots.len() as u32));
+            match &*ema.signature[symbol].definition {
+                Definition::Subst { from, .. } => word.extend_from_slice(from),
+                _ => word.push(Value::Element(random.u32(..letters))),
+            }
+        }
+        state.set(word_symbol(shape), &[], Value::word(word));
+    }
+
+    fn same_machine(&self, other: &Grammar, budget: &Budget) -> Option<bool> {
+        if self.letters != other.letters {
+            return Some(false);
+        }
+        let found = difference(&self.rules, &other.rules, self.letters.len(), budget);
+        found.ok().map(|word| word.is_none())
+    }
+
+    fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Comparison {
+        compare(a, b, shape, budget)
+            .unwrap_or_else(|why| Comparison::Unknown(why.message().to_owned()))
+    }
+
+    fn correspondence(&self, ema: &Ema, shape: &Shape) -> Vec<Correspondence> {
+        let (signature, word) = (&ema.signature, word_symbol(shape));
+        let count = |n: usize, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
+        let is_substitution =
+            |&id: &SymbolId| matches!(*signature[id].definition, Definition::Subst { .. });
+        let anchored = match self.rules.iter().filter(|rule| rule.at_end).count() {
+            0 => String::new(),
+            n => format!(", {n} anchored at the end"),
+        };
+        let position = shape.position.map_or("", |position| signature.name(position));
+        let lines = [
+            (
+                "alphabet",
+                count(self.letters.len(), "letter"),
+                format!("the sort of words `{}`", ema.sorts().name(signature[word].result)),
+            ),
+            (
+                "word",
+                "the word being rewritten".into(),
+                format!("the dynamic input `{}`", signature.name(word)),
+            ),
+            ("position", "where a rule is applied".into(), format!("the external `{position}`")),
+            (
+                "rules",
+                count(self.rules.len(), "rule") + &anchored,
+                format!(
+                    "the functional, over {}",
+                    count(signature.ids().filter(is_substitution).count(), "substitution")
+                ),
+            ),
+        ];
+        lines
+            .map(|(component, native, ema)| Correspondence {
+                component: component.into(),
+                native,
+                ema,
+            })
+            .into()
     }
 }

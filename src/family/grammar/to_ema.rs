@@ -5,16 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::class::word_value;
 use super::machine::{Grammar, Production};
 use crate::algebra::{
-    Definition, Ema, Functional, Role, Rule, RuleKind, Signature, SortId, SortKind, Sorts,
-    SymbolId, Term, Value, Var,
+    Definition, Ema, Functional, Role, Rule, Signature, SortId, SortKind, Sorts, SymbolId, Term,
+    Value,
 };
 use crate::family::rows::{Halt, Letter};
-
-pub fn word_value(word: &[Letter]) -> Value {
-    Value::word(word.iter().copied().map(Value::Element))
-}
 
 struct Builder {
     signature: Signature,
@@ -57,10 +54,8 @@ impl Builder {
         if rule.left.is_empty() {
             return Rule::when(self.end_test(rule, &word), body);
         }
-        let (var, value) = (Var::fresh("rest", word.sort()), self.erase(&rule.left, &word));
-        let rest = Term::var(&var);
-        let applies = Term::all([rest.equals(&word).negated(), self.end_test(rule, &rest)]);
-        RuleKind::Let { var, value, body: Rule::when(applies, body) }.into()
+        let rest = self.erase(&rule.left, &word);
+        Rule::when(Term::all([rest.equals(&word).negated(), self.end_test(rule, &rest)]), body)
     }
 
     /// That `rest` has no letter at the position, if the rule asks for that.

@@ -1,0 +1,89 @@
+//! One functional of a member's choice, taken by the reference engine at one position.
+//!
+//! A step costs the size of that functional, however many others there are.
+
+use std::collections::BTreeSet;
+use std::mem::swap;
+use std::ops::ControlFlow;
+
+use super::class::{letters_of, word_symbol, word_value};
+use super::machine::Configuration;
+use crate::algebra::{
+    Ema, Functional, Rule, RuleKind, Signature, SortId, Sorts, State, SymbolId, Term, TermKind,
+    Value, deep,
+};
+use crate::engine::limits::{Budget, Limit};
+use crate::engine::reference::{Blocked, Step, initial_state};
+use crate::family::rows::{Halt, Letter};
+use crate::family::shape::Shape;
+
+/// The rules of which each step takes any one.
+pub fn branches(rule: &Rule) -> Vec<Rule> {
+    deep(|| match rule.kind() {
+        RuleKind::ChooseAmong(options) => options.iter().flat_map(branches).collect(),
+        RuleKind::Par(parts) if parts.len() == 1 => branches(&parts[0]),
+        RuleKind::Let { var, value, body } => {
+            let within = |body| RuleKind::Let { var: var.clone(), value: value.clone(), body };
+            branches(body).into_iter().map(|body| rule.with_kind(within(body))).collect()
+        }
+        _ => vec![rule.clone()],
+    })
+}
+
+/// A model's declarations, and the branch that is under study.
+pub struct Bench<'a> {
+    branch: Ema,
+    pub state: State,
+    word: SymbolId,
+    budget: &'a Budget,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(ema: &Ema, shape: &Shape, budget: &'a Budget) -> Result<Bench<'a>, Limit> {
+        Ok(Bench {
+            branch: Ema::new("", ema.signature.clone(), Functional::Rules(Vec::new())),
+            state: initial_state(&ema.signature, budget)?,
+            word: word_symbol(shape),
+            budget,
+        })
+    }
+
+    /// Turns to a branch, with `position` as the environment's reply.
+    pub fn select(&mut self, branch: &Rule, position: usize) {
+        let reply = Term::constant(Value::Int(position as i64), SortId::NAT);
+        let answer =
+            |term: &Term| matches!(term.kind(), TermKind::Ask { .. }).then(|| reply.clone());
+        let rule = branch.map_terms(&|term| term.replace(&mut |part| answer(part)));
+        // The signature is moved in afterwards, since it is as long as the whole grammar.
+        let mut next =
+            Ema::new("", Signature::new(Sorts::default()), Functional::Rules(vec![rule]));
+        swap(&mut next.signature, &mut self.branch.signature);
+        self.branch = next;
+    }
+
+    /// What the branch can make of a word. An outcome that leaves the word or the status undefined
+    /// has no word.
+    pub fn outcomes(&mut self, word: &[Letter]) -> Result<BTreeSet<Configuration>, Limit> {
+        self.state.set(self.word, &[], word_value(word));
+        let mut outcomes = BTreeSet::new();
+        let listed = Step::new(&self.branch, self.budget).successors(&mut self.state, |step, _| {
+            let new = |symbol| step.updates.iter().find(|update| update.location.symbol == symbol);
+            let word =
+                new(self.word).map_or_else(|| Some(word.to_vec()), |new| letters_of(&new.value));
+            let outcome = match new(SymbolId::STATUS).map_or(Some(0), |new| new.value.element()) {
+                Some(0) => Configuration { word, halt: None },
+                Some(1) => Configuration { word, halt: Some(Halt::Accept) },
+                Some(_) => Configuration { word, halt: Some(Halt::Reject) },
+                None => Configuration { word: None, halt: None },
+            };
+            let bytes = 96 + outcome.word.as_deref().map_or(0, size_of_val);
+            step.held += if outcomes.insert(outcome) { bytes } else { 0 };
+            ControlFlow::Continue(())
+        });
+        match listed {
+            Ok(_) => Ok(outcomes),
+            Err(Blocked::Limit(limit)) => Err(limit),
+            Err(Blocked::Unbounded(_)) => unreachable!("the one query has its reply"),
+        }
+    }
+}
