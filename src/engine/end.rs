@@ -2,8 +2,9 @@
 
 use super::environment::Round;
 use super::limits::Limit;
-use crate::algebra::{ClauseId, Location, State, Value};
+use crate::algebra::{ClauseId, Location, Signature, State, Value};
 use crate::error::Error;
+use crate::lang::spelling::{show, show_location};
 
 /// A state, and how many counted steps led to it.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +54,16 @@ pub struct Change {
     pub new: Value,
 }
 
+impl Change {
+    /// The location and its new value, as a round writes them.
+    pub fn written(&self, signature: &Signature) -> (String, String) {
+        (
+            show_location(signature, &self.location),
+            show(&signature.sorts, signature[self.location.symbol].result, &self.new),
+        )
+    }
+}
+
 /// One step, in enough detail to show it, undo it and replay it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Move {
@@ -74,4 +85,16 @@ pub struct Move {
     pub touched: Vec<Location>,
     /// Whether unreachable atoms were dropped after the step, and the others renamed.
     pub collected: bool,
+}
+
+impl Move {
+    /// Just what a replay needs: the choices and what the environment did.
+    pub fn bare(self) -> Move {
+        Move {
+            choices: self.choices,
+            settings: self.settings,
+            rounds: self.rounds,
+            ..Move::default()
+        }
+    }
 }

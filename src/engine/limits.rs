@@ -94,6 +94,25 @@ impl Budget {
         Budget { progress, ..self }
     }
 
+    /// A part of this budget, for an attempt that has a fallback.
+    pub fn within(&self, time: Duration, bytes: usize) -> Budget {
+        let deadline =
+            [self.deadline, Instant::now().checked_add(time)].into_iter().flatten().min();
+        Budget {
+            limits: Limits {
+                max_memory: Some(self.max_memory().min(bytes)),
+                ..self.limits.clone()
+            },
+            deadline,
+            progress: None,
+        }
+    }
+
+    /// A budget without limits, for going over work that has been done within this one.
+    pub fn unlimited(&self) -> Budget {
+        Budget::new(&Limits { timeout: None, max_memory: None, ..Limits::default() })
+    }
+
     /// Tests the clock, the interrupt and `bytes` in use. Costs a clock reading: call it about
     /// once a millisecond.
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {

@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use super::end::Move;
 use super::environment::{CHOICES, Entry, Environment, Query, Round, read_entry};
-use crate::algebra::Signature;
+use crate::algebra::{Location, Signature, Value};
 use crate::error::{Error, Mistake};
 
 /// The lines of an `--env` file, checked against a model.
@@ -45,6 +45,40 @@ impl Script {
             start += content.len();
         }
         Ok(Script { name: name.to_owned(), lines: lines.into(), begun: 0, rounds: VecDeque::new() })
+    }
+
+    /// The script that makes a run take these steps again.
+    pub fn of(moves: &[Move]) -> Script {
+        let lines = (1..).zip(moves).map(|(number, step)| Line {
+            number,
+            before: before(step),
+            rounds: step.rounds.clone(),
+        });
+        Script {
+            name: "the replay".into(),
+            lines: lines.collect(),
+            begun: 0,
+            rounds: VecDeque::new(),
+        }
+    }
+
+    /// The shared locations that its next line sets.
+    pub fn settings(&self, signature: &Signature) -> Vec<(Location, Value)> {
+        let entries = self
+            .lines
+            .get(self.begun)
+            .into_iter()
+            .flat_map(|line| &line.before)
+            .flat_map(|(key, value)| read_entry(signature, key, value));
+        entries
+            .filter_map(|entry| {
+                if let Entry::Setting(location, value) = entry {
+                    Some((location, value))
+                } else {
+                    None
+                }
+            })
+            .collect()
     }
 
     /// The same script, with this many steps behind it.
@@ -130,8 +164,7 @@ impl Environment for Script {
     }
 }
 
-/// The line that makes a run take this step again.
-pub fn script_line(step: &Move) -> String {
+fn before(step: &Move) -> Round {
     let mut before = step.settings.clone();
     if !step.choices.is_empty() {
         before.push((
@@ -139,6 +172,12 @@ pub fn script_line(step: &Move) -> String {
             step.choices.iter().map(u64::to_string).collect::<Vec<_>>().join(" "),
         ));
     }
+    before
+}
+
+/// The line that makes a run take this step again.
+pub fn script_line(step: &Move) -> String {
+    let before = before(step);
     let rounds = [&before].into_iter().filter(|round| !round.is_empty()).chain(&step.rounds);
     Json::from_iter(rounds.map(|round| Json::from_iter(round.iter().cloned()))).to_string()
 }

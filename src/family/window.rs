@@ -210,11 +210,6 @@ impl Statics<'_> {
                     {
                         vec![stack, &depth.operands(Op::Cast)[0]]
                     }
-                    (Op::At, [stack, depth])
-                        if matches!(depth.value(), Some(Value::Int(0..1000))) =>
-                    {
-                        vec![stack]
-                    }
                     _ if args.iter().any(|arg| Some(arg.sort()) == self.stack) => {
                         return Err(format!(
                             "`{}` is no `push`, `pop` or `top` of the stack",
@@ -286,9 +281,8 @@ pub fn stores_undefined(
     found.map(|write| write.1.0.symbol)
 }
 
-/// Refuses a model that can store an undefined letter, state or position. That takes a partial
-/// table or operation, so the functional is read only where the rules have one.
-pub fn check_defined(ema: &Ema, shape: &Shape, world: &World) -> Result<(), WhyNot> {
+/// Whether the rules have a partial table or operation, without which no value is undefined.
+pub fn may_be_partial(ema: &Ema, shape: &Shape) -> bool {
     let mut partial = shape.stack.is_some();
     ema.step().walk_terms(&mut |term| {
         partial |= match term.kind() {
@@ -301,14 +295,19 @@ pub fn check_defined(ema: &Ema, shape: &Shape, world: &World) -> Result<(), WhyN
             _ => false,
         }
     });
+    partial
+}
+
+/// Refuses a model that can store an undefined letter, state or position.
+pub fn check_defined(ema: &Ema, shape: &Shape, world: &World) -> Result<(), WhyNot> {
     let find = |reader: &mut Reader, _| {
         let ways = reader.ways(ema.dispatched());
         Ok(stores_undefined(reader, &ways, |symbol| {
             Some(symbol) != shape.stack && Some(symbol) != shape.cursor
         }))
     };
-    match partial.then(|| in_each_state(world, shape, &Budget::default(), find)) {
-        Some(Ok(Some(symbol))) => Err(WhyNot::new(
+    match in_each_state(world, shape, &Budget::default(), find) {
+        Ok(Some(symbol)) => Err(WhyNot::new(
             3,
             format!(
                 "a step can make `{}` undefined, which no such machine does",

@@ -27,12 +27,20 @@ thread_local!(static FILE: RefCell<File> = RefCell::default());
 
 /// Reads a whole file. `Some(...)` may be left out, and a `format` above [`FORMAT`] is refused.
 pub fn parse<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
+    parse_with(source, Extensions::IMPLICIT_SOME)
+}
+
+/// [`parse`] for a file that is one of several structs, told apart by an enum's variants.
+pub fn parse_variant<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
+    parse_with(source, Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+fn parse_with<T: DeserializeOwned>(source: &str, extensions: Extensions) -> Result<T, Mistake> {
     let line_starts: Arc<[usize]> =
         [0].into_iter().chain(source.match_indices('\n').map(|(at, _)| at + 1)).collect();
     FILE.set(File { address: source.as_ptr() as usize, line_starts: line_starts.clone() });
-    let options = ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME)
-        .with_recursion_limit(96);
+    let options =
+        ron::Options::default().with_default_extension(extensions).with_recursion_limit(96);
     options.from_str(source).map_err(|error| {
         // A newer file may well have fields that this version does not know.
         let header: Option<Header> = options.from_str(&source[name_span(source).end..]).ok();

@@ -1,3 +1,18 @@
 //! Searches over the successors of states.
+//!
+//! `breadth` is the one search behind `run`, `explore` and plain derivations. It walks a `space`
+//! of states kept as bytes in a `store`: `plain` for any model, `packed` for a finite one.
+//! [`rewriting`] has the shortcuts that hold for every grammar.
 
+mod breadth;
+mod codec;
+mod packed;
+mod plain;
 pub mod rewriting;
+mod space;
+mod store;
+#[cfg(test)]
+mod tests;
+
+pub use breadth::{Ending, Goal, Graph, MAX_GRAPH, Searched, search};
+pub use space::{Problem, states_along};

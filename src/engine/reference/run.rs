@@ -9,10 +9,9 @@ use crate::algebra::{Effect, Ema, State, SymbolId, collect_atoms};
 use crate::engine::end::{Change, End, Move, Position};
 use crate::engine::environment::Environment;
 use crate::engine::limits::{Budget, Limit};
-use crate::lang::spelling::{show, show_location};
 
 /// Follows one run. Of several ways to go on it takes the first that changes something: in the
-/// order of the rules, or in a random order under a seed.
+/// order of the rules, or in a random order under a seed. Agents take turns.
 pub struct Reference<'a> {
     ema: &'a Ema,
     step: Step<'a>,
@@ -128,6 +127,9 @@ impl<'a> Reference<'a> {
         if let Some(environment) = &mut self.replies.environment {
             environment.after_step(&self.step.history.pending());
         }
+        if self.step.eval.reads.is_some() {
+            self.step.trail.lead = self.step.trail.taken().first().map_or(0, |agent| agent + 1);
+        }
         self.step.commit(&mut at.state);
         at.steps += u64::from(effect == Effect::Change);
         if collects {
@@ -137,13 +139,7 @@ impl<'a> Reference<'a> {
     }
 
     fn with_settings(&self, step: Move, settings: Vec<Change>) -> Move {
-        let signature = &self.ema.signature;
-        let written = settings.iter().map(|Change { location, new, .. }| {
-            (
-                show_location(signature, location),
-                show(&signature.sorts, signature[location.symbol].result, new),
-            )
-        });
+        let written = settings.iter().map(|change| change.written(&self.ema.signature));
         Move { settings: written.collect(), changes: [settings, step.changes].concat(), ..step }
     }
 
@@ -188,10 +184,10 @@ impl<'a> Reference<'a> {
         self.step.begin();
         let (mut stuck, mut waits, mut idles) = (None, false, false);
         loop {
-            let verdict = if self.ema.traits().asks {
-                self.interact(state)?
-            } else {
-                self.step.attempt(state)?
+            let verdict = match self.ema.traits().asks {
+                false => self.step.attempt(state)?,
+                true if self.chooses_replies() => self.step.attempt_with_replies(state)?,
+                true => self.step.interact(state, &mut self.replies)?,
             };
             if self.listens && !matches!(verdict, Verdict::Waiting) && !self.step.trail.followed() {
                 return Err(End::Failed(
@@ -216,25 +212,6 @@ impl<'a> Reference<'a> {
             _ => {
                 self.step.updates.clear();
                 Ok(Effect::Nothing)
-            }
-        }
-    }
-
-    /// Takes rounds of replies until the history is final, or there are no more.
-    fn interact(&mut self, state: &mut State) -> Result<Verdict, End> {
-        if self.chooses_replies() {
-            return Ok(self.step.attempt_with_replies(state)?);
-        }
-        loop {
-            let verdict = self.step.attempt(state)?;
-            let waits = matches!(verdict, Verdict::Waiting);
-            if !waits
-                || !self
-                    .replies
-                    .extend(&self.ema.signature, self.step.next_atom, &mut self.step.history)
-                    .map_err(End::Failed)?
-            {
-                return Ok(verdict);
             }
         }
     }

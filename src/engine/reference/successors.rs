@@ -3,12 +3,15 @@
 
 use std::ops::ControlFlow;
 
+use super::replies::Replies;
 use super::rules::{Step, Verdict};
 use super::stuck::Stuck;
-use crate::algebra::{Effect, SortId, State, Value};
+use crate::algebra::{ClauseId, Effect, SortId, State, Update, Value};
 use crate::engine::end::{Change, End, Move};
 use crate::engine::environment::Query;
 use crate::engine::limits::Limit;
+use crate::engine::script::Script;
+use crate::error::Error;
 
 /// Why the successors of a state could not all be listed.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +19,8 @@ pub enum Blocked {
     Limit(Limit),
     /// A query has infinitely many possible replies; these are pending.
     Unbounded(Vec<Query>),
+    /// A script of replies contradicts itself.
+    Failed(Error),
 }
 
 impl From<Limit> for Blocked {
@@ -28,6 +33,7 @@ impl From<Blocked> for End {
     fn from(blocked: Blocked) -> End {
         match blocked {
             Blocked::Limit(limit) => End::Limit(limit),
+            Blocked::Failed(error) => End::Failed(error),
             Blocked::Unbounded(pending) => {
                 End::Waiting(pending.iter().map(|query| query.text().to_owned()).collect())
             }
@@ -41,14 +47,67 @@ impl Step<'_> {
     pub fn successors(
         &mut self,
         state: &mut State,
+        visit: impl FnMut(&mut Self, &mut State) -> ControlFlow<()>,
+    ) -> Result<Option<Stuck>, Blocked> {
+        self.each_way(state, Self::attempt_with_replies, visit)
+    }
+
+    /// [`Step::successors`] where the next line of a script gives the replies. If some way waits for
+    /// more, the others are visited and then its queries are given as [`Blocked::Unbounded`].
+    pub fn scripted_successors(
+        &mut self,
+        state: &mut State,
+        script: &Script,
+        visit: impl FnMut(&mut Self, &mut State) -> ControlFlow<()>,
+    ) -> Result<Option<Stuck>, Blocked> {
+        let mut pending = None;
+        let attempt = |step: &mut Self, state: &mut State| {
+            let (mut script, mut replies) = (script.clone(), Replies::default());
+            replies.environment = Some(&mut script);
+            replies.before_step(&step.ema.signature, state).map_err(Blocked::Failed)?;
+            step.history.clear();
+            let verdict = step.interact(state, &mut replies)?;
+            if matches!(verdict, Verdict::Waiting) {
+                pending.get_or_insert_with(|| step.history.pending());
+            }
+            Ok(verdict)
+        };
+        let stuck = self.each_way(state, attempt, visit)?;
+        pending.map_or(Ok(stuck), |pending| Err(Blocked::Unbounded(pending)))
+    }
+
+    /// Takes rounds of replies until the history is final, or there are no more.
+    pub(super) fn interact(
+        &mut self,
+        state: &mut State,
+        replies: &mut Replies,
+    ) -> Result<Verdict, Blocked> {
+        loop {
+            let verdict = self.attempt(state)?;
+            let waits = matches!(verdict, Verdict::Waiting);
+            if !waits
+                || !replies
+                    .extend(&self.ema.signature, self.next_atom, &mut self.history)
+                    .map_err(Blocked::Failed)?
+            {
+                return Ok(verdict);
+            }
+        }
+    }
+
+    fn each_way(
+        &mut self,
+        state: &mut State,
+        mut attempt: impl FnMut(&mut Self, &mut State) -> Result<Verdict, Blocked>,
         mut visit: impl FnMut(&mut Self, &mut State) -> ControlFlow<()>,
     ) -> Result<Option<Stuck>, Blocked> {
         self.begin();
         let (mut stuck, mut moved) = (None, false);
         loop {
-            match self.attempt_with_replies(state)? {
+            match attempt(self, state)? {
                 Verdict::Stuck(why) => _ = stuck.get_or_insert(why),
-                _ => {
+                Verdict::Waiting => {}
+                Verdict::Updates => {
                     moved = true;
                     if visit(self, state).is_break() {
                         return Ok(None);
@@ -122,6 +181,12 @@ impl Step<'_> {
         state.next_atom = self.next_atom;
     }
 
+    /// [`Step::commit`], which gives the updates that lead back. They leave `next_atom` as it is.
+    pub fn commit_reversibly(&self, state: &mut State) -> Vec<Update> {
+        state.next_atom = self.next_atom;
+        state.apply_reversibly(&self.updates)
+    }
+
     /// The record of the present attempt, made before it is committed.
     pub fn record(&self, state: &State) -> Move {
         let mut changes: Vec<Change> = Vec::new();
@@ -134,12 +199,7 @@ impl Step<'_> {
                 new: update.value.clone(),
             }));
         }
-        let mut clauses: Vec<_> = self
-            .updates
-            .iter()
-            .map(|update| update.clause)
-            .chain(self.issuers.iter().copied())
-            .collect();
+        let mut clauses: Vec<_> = self.fired().collect();
         clauses.sort_unstable();
         clauses.dedup();
         let written = self.updates.iter().map(|update| &update.location);
@@ -164,6 +224,11 @@ impl Step<'_> {
                 .collect(),
             ..Move::default()
         }
+    }
+
+    /// The clauses that the present attempt fired, perhaps more than once.
+    pub fn fired(&self) -> impl Iterator<Item = ClauseId> {
+        self.updates.iter().map(|update| update.clause).chain(self.issuers.iter().copied())
     }
 
     /// The name of the first invariant that is not true.

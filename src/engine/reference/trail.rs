@@ -29,6 +29,8 @@ pub struct Trail {
     pub random: Option<Rng>,
     /// The options that the rules' choices must take.
     pub forced: Option<Vec<u64>>,
+    /// Where the first choice starts otherwise.
+    pub lead: u64,
 }
 
 impl Trail {
@@ -70,6 +72,7 @@ impl Trail {
             let first = match (&self.forced, &mut self.random) {
                 (Some(forced), _) => forced.get(at).copied().unwrap_or(0),
                 (_, Some(random)) => random.u64(..count),
+                _ if at == 0 => self.lead,
                 _ => 0,
             };
             self.choices.push(Choice { key, count, first, tried: 0, candidates });

@@ -73,3 +73,67 @@ pub struct Automaton {
     /// The EMA's names for its parts, where they are not the usual ones.
     pub names: BTreeMap<String, String>,
 }
+
+/// Each part of the EMA with its usual name: the symbols, then the sorts.
+pub const USUAL_NAMES: [(&str, &str); 11] = [
+    ("tape", "tape"),
+    ("head", "pos"),
+    ("control", "q"),
+    ("stack", "stack"),
+    ("cursor", "cursor"),
+    ("cells", "Cell"),
+    ("states", "Q"),
+    ("letters", "Letter"),
+    ("marks", "Mark"),
+    ("words", "Stack"),
+    ("depths", "Depth"),
+];
+
+impl Automaton {
+    pub fn name_of(&self, part: &str) -> &str {
+        let usual = USUAL_NAMES.iter().find(|usual| usual.0 == part).map_or("", |usual| usual.1);
+        self.names.get(part).map_or(usual, String::as_str)
+    }
+
+    pub fn is_one_way(&self) -> bool {
+        self.rows.iter().all(|row| row.shift >= 0)
+    }
+
+    /// The farthest from the head that a row looks or moves.
+    pub fn radius(&self) -> u64 {
+        let cells = |row: &Row| {
+            row.read
+                .keys()
+                .filter_map(|cell| {
+                    if let Cell::Tape(offset) = cell { Some(offset.unsigned_abs()) } else { None }
+                })
+                .max()
+        };
+        self.rows
+            .iter()
+            .map(|row| cells(row).unwrap_or(0).max(row.shift.unsigned_abs()))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// How many values a cell has.
+    pub fn size(&self, cell: Cell) -> usize {
+        let stack = self.stack.as_ref();
+        match cell {
+            Cell::Lost => 2,
+            Cell::Depth => stack.and_then(|stack| stack.near).unwrap_or(0) + 2,
+            Cell::Tape(_) => self.letters.len(),
+            Cell::Stack(_) | Cell::Cursor(_) => stack.map_or(0, |stack| stack.marks.len()) + 1,
+        }
+    }
+}
+
+impl Row {
+    /// How many marks from the top it reads or pops.
+    pub fn stack_depth(&self) -> usize {
+        self.read
+            .keys()
+            .filter_map(|cell| if let Cell::Stack(depth) = cell { Some(depth + 1) } else { None })
+            .fold(self.pop, usize::max)
+    }
+}

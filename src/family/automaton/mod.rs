@@ -1,5 +1,16 @@
-//! Finite automata and stack automata, whose tape is a static input.
+//! Finite automata and stack automata, whose tape is a static input: the machine, both
+//! directions, and the decision whether a word is accepted.
 
+mod class;
+mod decide;
+mod from_ema;
 mod machine;
+mod stepper;
+#[cfg(test)]
+mod tests;
+mod text;
+mod theorem;
+mod to_ema;
 
+pub use decide::{Decision, decide};
 pub use machine::{Automaton, Cell, Row, Stack};

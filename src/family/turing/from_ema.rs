@@ -17,9 +17,11 @@ pub fn recognise(ema: &Ema) -> Result<Shape, WhyNot> {
     let shape = Shape { tapes, control: Some(control_state(ema)?), ..Shape::new(Class::WindowTm) };
     no_other_symbols(ema, &shape)?;
     window::check_static_part(ema, &shape)?;
-    let world = window::world(ema, &shape, &Budget::default())
-        .map_err(|error| WhyNot::new(2, error.message()))?;
-    window::check_defined(ema, &shape, &world)?;
+    if window::may_be_partial(ema, &shape)
+        && let Ok(world) = window::world(ema, &shape, &Budget::default())
+    {
+        window::check_defined(ema, &shape, &world)?;
+    }
     Ok(shape)
 }
 

@@ -148,7 +148,8 @@ impl<'a> Diagrams<'a> {
         if let Entry::Leaf(leaf) = &self.entries[node.0 as usize] { Some(leaf) } else { None }
     }
 
-    fn top(&self, node: Node) -> Option<(Variable, &Rc<[Node]>)> {
+    /// The variable that a diagram looks at first, and what follows for each of its values.
+    pub fn top(&self, node: Node) -> Option<(Variable, &Rc<[Node]>)> {
         if let Entry::Branch(variable, children) = &self.entries[node.0 as usize] {
             Some((*variable, children))
         } else {

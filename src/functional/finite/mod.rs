@@ -17,4 +17,4 @@ pub use options::Way;
 pub use stack::StackView;
 pub use table::TableRow;
 pub use terms::{Reader, World};
-pub use whole::compare_finite;
+pub use whole::{compare_finite, is_finite};

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Leaf, Node};
 use super::options::Way;
-use super::terms::Reader;
+use super::terms::{Reader, World};
 use crate::algebra::{Binder, Rule, RuleKind, SymbolId, Term, Value, deep};
 
 /// The ways of the rules met so far under the present bound variables, by the rules' addresses.
@@ -37,7 +37,15 @@ impl Reader<'_, '_> {
 
     fn rule(&mut self, rule: &Rule, known: &mut Known) -> Vec<Way> {
         match rule.kind() {
-            RuleKind::Update { symbol, args, value } => self.update(*symbol, args, value),
+            RuleKind::Update { symbol, args, value } => {
+                let mut ways = self.update(*symbol, args, value);
+                if self.world.marks_clauses {
+                    ways.iter_mut().for_each(|way| {
+                        _ = way.writes.insert(World::mark(rule.clause()), Node::TRUE)
+                    });
+                }
+                ways
+            }
             RuleKind::Fail(_) => Vec::new(),
             RuleKind::Par(parts) => parts.iter().fold(vec![Way::skip()], |ways, part| {
                 let more = if ways.is_empty() { Vec::new() } else { self.remembered(part, known) };

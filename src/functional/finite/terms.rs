@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::diagram::{Diagrams, Leaf, Node, Variable};
 use super::stack::StackView;
 use crate::algebra::{
-    Binder, Domain, Location, Op, Quantifier, Signature, SortId, State, SymbolId, Term, TermKind,
-    Value, deep,
+    Binder, ClauseId, Domain, Location, Op, Quantifier, Role, Signature, SortId, State, SymbolId,
+    Term, TermKind, Value, deep,
 };
 use crate::engine::limits::Budget;
 use crate::engine::reference::{Evaluator, initial_state};
@@ -28,6 +28,10 @@ pub struct World<'a> {
     pub stack: Option<StackView>,
     /// Whether a variable may be undefined.
     pub partial: bool,
+    /// Whether the static inputs have their values of `start`, and are no variables.
+    pub fixes_inputs: bool,
+    /// Whether each update also writes `true` at its clause's [`World::mark`].
+    pub marks_clauses: bool,
     domains: RefCell<FxHashMap<SortId, Rc<[Value]>>>,
 }
 
@@ -41,8 +45,15 @@ impl<'a> World<'a> {
             heads: Vec::new(),
             stack: None,
             partial: false,
+            fixes_inputs: false,
+            marks_clauses: false,
             domains: RefCell::default(),
         })
+    }
+
+    /// The location that stands for a clause having fired. No term reads it.
+    pub fn mark(clause: ClauseId) -> Location {
+        Location { symbol: SymbolId::STATUS, args: [Value::Element(clause.0)].into() }
     }
 
     fn domain(&self, sort: SortId) -> Rc<[Value]> {
@@ -182,8 +193,12 @@ impl<'w, 'a> Reader<'w, 'a> {
                 whole
             }
             TermKind::Op(Op::Eq, sides) => {
+                let literal = sides.iter().find_map(Term::value);
                 let sides = [self.term(&sides[0]), self.term(&sides[1])];
-                self.lift(&sides, &mut |reader, sides| reader.equal(&sides[0], &sides[1], true))
+                self.lift(&sides, &mut |reader, sides| {
+                    sides.iter().for_each(|side| reader.note_comparison(side, literal));
+                    reader.equal(&sides[0], &sides[1], true)
+                })
             }
             TermKind::Op(op, args) => {
                 let args = self.expanded(args);
@@ -285,7 +300,8 @@ impl<'w, 'a> Reader<'w, 'a> {
 
     fn apply(&mut self, location: &Location) -> Node {
         let (signature, declared) = (self.world.signature, &self.world.signature[location.symbol]);
-        if declared.role != crate::algebra::Role::Static {
+        if declared.role != Role::Static && !(self.world.fixes_inputs && declared.role.is_static())
+        {
             return self.read(location);
         }
         let args: Vec<Term> = location
@@ -329,11 +345,7 @@ impl<'w, 'a> Reader<'w, 'a> {
             (Leaf::Value(Value::Undef), _) | (_, Leaf::Value(Value::Undef)) if strict => {
                 Node::UNDEF
             }
-            (Leaf::Offset(_, distance), Leaf::Value(Value::Int(depth)))
-            | (Leaf::Value(Value::Int(depth)), Leaf::Offset(_, distance)) => {
-                self.need_near(depth.saturating_sub(*distance).saturating_add(1));
-                Node::FALSE
-            }
+
             _ if a == b => Node::TRUE,
             _ => match self
                 .world
@@ -359,10 +371,30 @@ impl<'w, 'a> Reader<'w, 'a> {
         }
     }
 
+    /// Notes how deep into the stack a comparison looks, and that a deep cursor must pass a literal.
+    fn note_comparison(&mut self, side: &Leaf, literal: Option<&Value>) {
+        match (side, literal) {
+            (Leaf::Offset(_, distance), Some(Value::Int(depth))) => {
+                self.need_near(depth - distance + 1)
+            }
+            (Leaf::Stack { pushed, popped }, _) => {
+                let length = literal.and_then(Value::letters).map_or(pushed.len(), <[Value]>::len);
+                self.look_down(popped + length + 1);
+            }
+            _ => {}
+        }
+    }
+
     /// Notes that a deep cursor must be at least this deep.
-    pub(super) fn need_near(&mut self, depth: i64) {
+    pub fn need_near(&mut self, depth: i64) {
         self.highest = self.highest.max(depth.max(0) as usize);
-        self.needs_near = self.highest + self.deepest;
+        self.needs_near = self.needs_near.max(self.highest + self.deepest);
+    }
+
+    /// Notes that the step reads this many marks from the top, which a deep cursor must not meet.
+    pub fn look_down(&mut self, marks: usize) {
+        self.deepest = self.deepest.max(marks);
+        self.need_near(0);
     }
 
     fn operate(&mut self, op: Op, sort: SortId, args: &[Leaf]) -> Node {
@@ -411,8 +443,7 @@ impl<'w, 'a> Reader<'w, 'a> {
 
     fn on_stack(&mut self, op: Op, pushed: &[Value], popped: usize, rest: &[Leaf]) -> Node {
         let Some(view) = &self.world.stack else { return Node::UNDEF };
-        self.deepest = self.deepest.max(popped + 1);
-        self.need_near(0);
+        self.look_down(popped + 1);
         match (op, rest) {
             (Op::Top, _) => view.nth(&mut self.diagrams, pushed, popped, 0),
             (Op::Pop, _) => view.pop(&mut self.diagrams, pushed, popped),

@@ -1,7 +1,7 @@
 //! The exact comparison of two models whose every location is a variable.
 
 use super::terms::{MAX_VALUES, Reader, World};
-use crate::algebra::{Ema, Role, Slot};
+use crate::algebra::{Ema, Role, Signature, Slot};
 use crate::engine::limits::Budget;
 use crate::error::Error;
 use crate::functional::comparison::Comparison;
@@ -9,7 +9,11 @@ use crate::functional::comparison::Comparison;
 /// Compares two models over one signature, in every state, undefined locations included.
 /// `None` if some sort of a dynamic or input symbol is not finite, or the diagrams cannot be made.
 pub fn compare_finite(a: &Ema, b: &Ema, budget: &Budget) -> Option<Comparison> {
-    let signature = &a.signature;
+    is_finite(&a.signature).then(|| compare(a, b, budget).ok())?
+}
+
+/// Whether a model has finitely many states, and no static symbol that depends on them.
+pub fn is_finite(signature: &Signature) -> bool {
     let is_finite = |&sort| signature.sorts.size(sort).is_some_and(|size| size <= MAX_VALUES);
     let suits = |symbol| match &signature[symbol] {
         declared if declared.role == Role::Static => !signature.reaches_input(symbol),
@@ -18,7 +22,7 @@ pub fn compare_finite(a: &Ema, b: &Ema, budget: &Budget) -> Option<Comparison> {
                 && declared.args.iter().chain([&declared.result]).all(is_finite)
         }
     };
-    signature.ids().all(suits).then(|| compare(a, b, budget).ok())?
+    signature.ids().all(suits)
 }
 
 fn compare(a: &Ema, b: &Ema, budget: &Budget) -> Result<Comparison, Error> {

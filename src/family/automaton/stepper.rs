@@ -1,0 +1,64 @@
+//! The native stepper. It shares no code with the engines.
+
+use std::collections::BTreeMap;
+
+use super::machine::{Automaton, Cell, Row};
+use crate::family::rows::{Control, Halt, Letter};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Configuration {
+    pub state: Control,
+    pub halted: Option<Halt>,
+    pub head: i64,
+    /// The cells that do not hold the end marker.
+    pub tape: BTreeMap<i64, Letter>,
+    /// The top first; `None` if there is no stack, or it is lost.
+    pub stack: Option<Vec<Letter>>,
+    pub cursor: Option<i64>,
+}
+
+impl Automaton {
+    fn look(&self, now: &Configuration, cell: Cell) -> Letter {
+        let last = self.size(cell) as Letter - 1;
+        let mark = |depth: i64| now.stack.as_ref()?.get(usize::try_from(depth).ok()?).copied();
+        match cell {
+            Cell::Lost => now.stack.is_none().into(),
+            Cell::Depth => {
+                now.cursor.map_or(last, |depth| depth.min(i64::from(last) - 1) as Letter)
+            }
+            Cell::Tape(offset) => *now.tape.get(&(now.head + offset)).unwrap_or(&self.end),
+            Cell::Stack(depth) => mark(depth as i64).unwrap_or(last),
+            Cell::Cursor(offset) => {
+                now.cursor.and_then(|depth| mark(depth + offset)).unwrap_or(last)
+            }
+        }
+    }
+
+    pub(super) fn step(&self, now: &Configuration) -> Vec<Configuration> {
+        let applies = |row: &&Row| {
+            row.state == now.state
+                && row.read.iter().all(|(&cell, values)| values.contains(self.look(now, cell)))
+        };
+        let after = |row: &Row| Configuration {
+            state: row.next.unwrap_or(now.state),
+            halted: row.halt,
+            head: now.head + row.shift,
+            tape: now.tape.clone(),
+            stack: now
+                .stack
+                .as_ref()
+                .filter(|_| !row.loses_stack)
+                .and_then(|stack| Some([&row.push, stack.get(row.pop..)?].concat())),
+            cursor: now
+                .cursor
+                .map(|depth| depth + row.dive)
+                .filter(|&depth| depth >= 0 && !row.loses_cursor),
+        };
+        self.rows
+            .iter()
+            .filter(applies)
+            .take(if self.first_match { 1 } else { usize::MAX })
+            .map(after)
+            .collect()
+    }
+}

@@ -1,0 +1,239 @@
+//! Breadth-first search. The first run that it finds is a shortest one, and it never calls a
+//! search complete that a limit cut.
+
+use std::ops::ControlFlow;
+
+use super::packed::Packed;
+use super::plain::Plain;
+use super::space::{Finding, Problem, Space};
+use super::store::Store;
+use crate::algebra::{Effect, State};
+use crate::engine::end::{End, Move};
+use crate::engine::limits::{Budget, Limit};
+use crate::engine::reference::Blocked;
+
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    /// A state that has accepted.
+    Accept,
+    Reach(&'a State),
+    /// Every state, and with `graph` the steps between them too.
+    Everything {
+        graph: bool,
+    },
+}
+
+#[derive(Debug)]
+pub enum Ending {
+    /// The steps to the goal.
+    Found(Vec<Move>),
+    /// The invariant's name, and the steps to a state where it is not true.
+    Violated(String, Vec<Move>),
+    Complete,
+    /// A limit, or replies that are missing or without number.
+    Open(End),
+}
+
+/// The states in the order of discovery, and the steps between them.
+#[derive(Debug, Default)]
+pub struct Graph {
+    pub states: Vec<State>,
+    pub steps: Vec<(usize, usize, Move)>,
+    pub stuck: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub struct Searched {
+    pub ending: Ending,
+    pub states: u64,
+    /// The most steps from the start to a state that was seen.
+    pub depth: u64,
+    /// How many states are stuck, and the steps to the first.
+    pub stuck: u64,
+    pub first_stuck: Option<Vec<Move>>,
+    /// For each clause, whether it fired.
+    pub fired: Vec<bool>,
+    pub graph: Option<Graph>,
+    /// Whether the states were packed bits.
+    pub packed: bool,
+}
+
+/// The most states of a graph: no picture of more can be read.
+pub const MAX_GRAPH: usize = 20_000;
+
+pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
+    let wants_graph = matches!(goal, Goal::Everything { graph: true });
+    let mut packed =
+        Packed::new(Problem { packs: problem.packs && !wants_graph, ..problem }, budget);
+    let (is_packed, mut plain) = (packed.is_some(), Plain::new(problem, budget));
+    let space: &mut dyn Space = packed.as_mut().map_or(&mut plain, |packed| packed);
+    let mut walk = Walk {
+        store: Store::new(space.layout()),
+        space,
+        problem,
+        budget,
+        depth: 0,
+        stuck: 0,
+        first_stuck: None,
+    };
+    let ending = walk.run(goal);
+    let first_stuck = walk
+        .first_stuck
+        .filter(|_| matches!(goal, Goal::Everything { .. }))
+        .map(|state| walk.moves_to(state));
+    let graph = (wants_graph && walk.store.len() <= MAX_GRAPH).then(|| walk.graph());
+    Searched {
+        ending,
+        states: walk.store.len() as u64,
+        depth: walk.depth,
+        stuck: walk.stuck,
+        first_stuck,
+        fired: walk.space.fired().to_vec(),
+        graph,
+        packed: is_packed,
+    }
+}
+
+struct Walk<'s, 'a> {
+    store: Store,
+    space: &'s mut dyn Space,
+    problem: Problem<'a>,
+    budget: &'a Budget,
+    depth: u64,
+    stuck: u64,
+    first_stuck: Option<u32>,
+}
+
+impl Walk<'_, '_> {
+    fn run(&mut self, goal: Goal) -> Ending {
+        let (mut bytes, mut target) = (Vec::new(), Vec::new());
+        self.space.encode(self.problem.start, 0, &mut bytes);
+        self.store.add(&bytes, 0);
+        if let Goal::Reach(state) = goal {
+            self.space.encode(state, 0, &mut target);
+        }
+        let (max_steps, max_states) =
+            (self.budget.max_steps(), self.budget.max_states().min(u32::MAX.into()));
+        // A goal one step further on. A step that only halts may yet reach one at this depth.
+        let mut found = (target == bytes).then_some(0);
+        let (mut next, mut level_end, mut level, mut work) = (0u32, 1, 0, 0);
+        let (mut stop, mut open): (Option<Limit>, Option<End>) = (None, None);
+        while (next as usize) < self.store.len() && stop.is_none() {
+            if next == level_end {
+                (level, level_end) = (level + 1, self.store.len() as u32);
+            }
+            if found.is_some_and(|found| found < level_end || matches!(goal, Goal::Reach(_))) {
+                break;
+            }
+            bytes.clear();
+            bytes.extend_from_slice(self.store.get(next));
+            let (store, budget, mut at_once) = (&mut self.store, self.budget, None);
+            let finding =
+                self.space.expand(&bytes, store.bytes(), &mut |state, effect, accepted| {
+                    work += 16 + state.len();
+                    if work > 1 << 16 {
+                        work = 0;
+                        budget.report(&store.len());
+                        stop = budget.check(store.bytes()).err();
+                    }
+                    let (wanted, counted) = (
+                        accepted && matches!(goal, Goal::Accept)
+                            || !target.is_empty() && target == state,
+                        effect == Effect::Change,
+                    );
+                    match store.find(state) {
+                        // Such a state was reached from this level by a counted step, which is longer.
+                        Some(_) if wanted && !counted => at_once = Some(state.to_vec()),
+                        Some(_) => {}
+                        None if counted && level == max_steps => open = Some(Limit::Steps.into()),
+                        None if wanted && !counted => at_once = Some(state.to_vec()),
+                        None if store.len() as u64 >= max_states => stop = Some(Limit::States),
+                        None => {
+                            let added = store.add(state, next);
+                            self.depth = self.depth.max(level + u64::from(counted));
+                            found = found.or(wanted.then_some(added));
+                        }
+                    }
+                    if stop.is_some() || at_once.is_some() {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                });
+            match (finding, at_once) {
+                (_, Some(last)) => return Ending::Found(self.moves(next, Some(last))),
+                (Ok(Finding::Violated(name)), _) => {
+                    return Ending::Violated(name, self.moves_to(next));
+                }
+                (Ok(Finding::Stuck), _) => {
+                    (self.stuck, self.first_stuck) =
+                        (self.stuck + 1, self.first_stuck.or(Some(next)))
+                }
+                (Ok(Finding::Running | Finding::Halted), _) => {}
+                (Err(Blocked::Limit(limit)), _) => stop = Some(limit),
+                (Err(waiting @ Blocked::Unbounded(_)), _) if self.problem.script.is_some() => {
+                    _ = open.get_or_insert(waiting.into())
+                }
+                (Err(blocked), _) => return Ending::Open(blocked.into()),
+            }
+            next += 1;
+        }
+        match found {
+            Some(goal) => Ending::Found(self.moves_to(goal)),
+            None => stop.map(End::Limit).or(open).map_or(Ending::Complete, Ending::Open),
+        }
+    }
+
+    fn moves_to(&mut self, state: u32) -> Vec<Move> {
+        self.moves(state, None)
+    }
+
+    /// Finds the steps to a state again, and one more to `last`, in the reference engine.
+    fn moves(&mut self, state: u32, last: Option<Vec<u8>>) -> Vec<Move> {
+        // What the search had time to find, this has time to write down.
+        let budget = self.budget.unlimited();
+        let mut plain = Plain::new(self.problem, &budget);
+        let (mut now, mut moves, mut bytes) = (self.problem.start.clone(), Vec::new(), Vec::new());
+        let path = self.store.path(state);
+        for wanted in path[1..].iter().map(|&state| self.store.get(state)).chain(last.as_deref()) {
+            let lines = moves.len();
+            _ = plain.moves(&now.clone(), lines, &mut |successor| {
+                self.space.encode(successor.state, lines + 1, &mut bytes);
+                if bytes != wanted {
+                    return ControlFlow::Continue(());
+                }
+                now = successor.state.clone();
+                moves.extend(successor.record);
+                ControlFlow::Break(())
+            });
+        }
+        moves
+    }
+
+    fn graph(&mut self) -> Graph {
+        let budget = self.budget.unlimited();
+        let (mut plain, mut graph, mut bytes) =
+            (Plain::new(self.problem, &budget), Graph::default(), Vec::new());
+        for from in 0..self.store.len() {
+            let state = plain.decoded(self.store.get(from as u32));
+            let mut seen = rustc_hash::FxHashSet::default();
+            let finding = state.halted().is_none().then(|| {
+                plain.moves(&state, 0, &mut |successor| {
+                    self.space.encode(successor.state, 0, &mut bytes);
+                    let to = self.store.find(&bytes).filter(|&to| seen.insert(to));
+                    graph.steps.extend(
+                        to.zip(successor.record).map(|(to, step)| (from, to as usize, step)),
+                    );
+                    if self.budget.check(0).is_ok() {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(())
+                    }
+                })
+            });
+            graph.stuck.extend(matches!(finding, Some(Ok(Finding::Stuck))).then_some(from));
+            graph.states.push(state);
+        }
+        graph
+    }
+}
