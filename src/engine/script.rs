@@ -109,7 +109,7 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
         Mistake::new("expected a list of rounds")
             .help(r#"a line looks like [{"offer(1)": "true"}, {"timeout": "true"}]"#)
     };
-    let mut line = Line::default();
+    let (mut line, mut known) = (Line::default(), rustc_hash::FxHashMap::default());
     for round in json.as_array().ok_or_else(shape)? {
         let mut replies = Round::new();
         for (key, value) in
@@ -121,7 +121,14 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
             match read_entry(signature, &key, &value)
                 .map_err(|mistake| Mistake { span: place, ..mistake })?
             {
-                Entry::Reply(..) => replies.push((key, value)),
+                Entry::Reply(query, reply) => {
+                    if *known.entry(query).or_insert(reply.clone()) != reply {
+                        return Err(Mistake::new(format!(
+                            "`{key}` has two different replies in one step"
+                        )));
+                    }
+                    replies.push((key, value));
+                }
                 Entry::Setting(..) | Entry::Choices(_) => line.before.push((key, value)),
             }
         }

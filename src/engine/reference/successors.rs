@@ -11,7 +11,6 @@ use crate::engine::end::{Change, End, Move};
 use crate::engine::environment::Query;
 use crate::engine::limits::Limit;
 use crate::engine::script::Script;
-use crate::error::Error;
 
 /// Why the successors of a state could not all be listed.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,8 +18,6 @@ pub enum Blocked {
     Limit(Limit),
     /// A query has infinitely many possible replies; these are pending.
     Unbounded(Vec<Query>),
-    /// A script of replies contradicts itself.
-    Failed(Error),
 }
 
 impl From<Limit> for Blocked {
@@ -33,7 +30,7 @@ impl From<Blocked> for End {
     fn from(blocked: Blocked) -> End {
         match blocked {
             Blocked::Limit(limit) => End::Limit(limit),
-            Blocked::Failed(error) => End::Failed(error),
+
             Blocked::Unbounded(pending) => {
                 End::Waiting(pending.iter().map(|query| query.text().to_owned()).collect())
             }
@@ -64,9 +61,13 @@ impl Step<'_> {
         let attempt = |step: &mut Self, state: &mut State| {
             let (mut script, mut replies) = (script.clone(), Replies::default());
             replies.environment = Some(&mut script);
-            replies.before_step(&step.ema.signature, state).map_err(Blocked::Failed)?;
+            // A script was checked when it was read, so only a limit can end an attempt.
+            _ = replies.before_step(&step.ema.signature, state);
             step.history.clear();
-            let verdict = step.interact(state, &mut replies)?;
+            let verdict = match step.interact(state, &mut replies) {
+                Err(End::Limit(limit)) => return Err(limit.into()),
+                verdict => verdict.unwrap_or(Verdict::Waiting),
+            };
             if matches!(verdict, Verdict::Waiting) {
                 pending.get_or_insert_with(|| step.history.pending());
             }
@@ -81,14 +82,14 @@ impl Step<'_> {
         &mut self,
         state: &mut State,
         replies: &mut Replies,
-    ) -> Result<Verdict, Blocked> {
+    ) -> Result<Verdict, End> {
         loop {
             let verdict = self.attempt(state)?;
             let waits = matches!(verdict, Verdict::Waiting);
             if !waits
                 || !replies
                     .extend(&self.ema.signature, self.next_atom, &mut self.history)
-                    .map_err(Blocked::Failed)?
+                    .map_err(End::Failed)?
             {
                 return Ok(verdict);
             }
