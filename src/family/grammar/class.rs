@@ -4,9 +4,10 @@
 //! functions defined from substitutions. What matters is that a step sees the word only through
 //! substitutions at the one position, and through equality.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::machine::{Configuration, Grammar};
+use super::machine::{Configuration, Grammar, Names};
 use crate::algebra::{
     Definition, Ema, Op, Role, Rule, RuleKind, SortId, SortKind, State, SymbolId, Term, TermKind,
     Value, deep,
@@ -34,10 +35,10 @@ pub fn configuration(shape: &Shape, state: &State) -> Configuration {
     }
 }
 
-/// The names of the letters, in order.
-pub fn alphabet<'a>(ema: &'a Ema, shape: &Shape) -> &'a indexmap::IndexSet<String> {
-    match ema.sorts().kind(ema.signature[word_symbol(shape)].result) {
-        SortKind::Word(of) => ema.sorts().elements(*of),
+/// The sort of the letters, and their names.
+pub fn alphabet<'a>(ema: &'a Ema, shape: &Shape) -> (SortId, &'a IndexSet<String>) {
+    match *ema.sorts().kind(ema.signature[word_symbol(shape)].result) {
+        SortKind::Word(of) => ema.sorts().elements(of).map(|names| (of, names)),
         _ => None,
     }
     .expect("a grammar's word is over an `Enum`")
@@ -45,14 +46,20 @@ pub fn alphabet<'a>(ema: &'a Ema, shape: &Shape) -> &'a indexmap::IndexSet<Strin
 
 /// All of a member's grammar but its rules.
 pub fn declarations(ema: &Ema, shape: &Shape) -> Grammar {
-    let letters = alphabet(ema, shape);
+    let ((sort, letters), word) = (alphabet(ema, shape), word_symbol(shape));
     let place = |name| letters.get_index_of(name).map(|index| index as Letter);
     Grammar {
         name: ema.name.clone(),
         letters: letters.iter().cloned().collect(),
         terminals: ema.terminals.as_ref().map(|names| names.iter().filter_map(place).collect()),
-        start: fixed_start(ema, word_symbol(shape)).as_ref().and_then(letters_of),
+        start: fixed_start(ema, word).as_ref().and_then(letters_of),
         rules: Vec::new(),
+        names: Names {
+            word: ema.signature.name(word).into(),
+            position: shape.position.map_or("", |position| ema.signature.name(position)).into(),
+            letters: ema.sorts().name(sort).into(),
+            words: ema.sorts().name(ema.signature[word].result).into(),
+        },
     }
 }
 

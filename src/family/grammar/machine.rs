@@ -27,6 +27,22 @@ impl Production {
     }
 }
 
+/// What the EMA calls the word, the position, the alphabet and the sort of words.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Names {
+    pub word: String,
+    pub position: String,
+    pub letters: String,
+    pub words: String,
+}
+
+impl Default for Names {
+    fn default() -> Names {
+        let [word, position, letters, words] = ["w", "Choose", "Letter", "Text"].map(String::from);
+        Names { word, position, letters, words }
+    }
+}
+
 /// A grammar of any Chomsky type, or a semi-Thue system if it has no start.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grammar {
@@ -37,6 +53,7 @@ pub struct Grammar {
     pub terminals: Option<Vec<Letter>>,
     pub start: Option<Vec<Letter>>,
     pub rules: Vec<Production>,
+    pub names: Names,
 }
 
 /// A word, which a model may leave undefined at the start, and whether a rule has halted.

@@ -4,9 +4,11 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::machine::{Grammar, Production};
+use super::machine::{Grammar, Names, Production};
+use crate::algebra::Sorts;
 use crate::error::Mistake;
 use crate::family::rows::{Halt, Letter};
+use crate::lang::is_identifier;
 use crate::lang::ron::{self, Tests, Text, Texts, Writer, block, quote, quote_list};
 use crate::lang::spelling::{separator_of, split_letters};
 
@@ -19,6 +21,8 @@ struct File {
     terminals: Option<Vec<Text>>,
     start: Option<Texts>,
     rules: Vec<Row>,
+    #[serde(default)]
+    names: GivenNames,
     #[serde(rename = "tests")]
     _tests: Tests,
 }
@@ -31,6 +35,37 @@ struct Row {
     #[serde(default)]
     at_end: bool,
     halt: Option<Text>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct GivenNames {
+    word: Option<Text>,
+    position: Option<Text>,
+    letters: Option<Text>,
+    words: Option<Text>,
+}
+
+impl GivenNames {
+    fn checked(&self) -> Result<Names, Mistake> {
+        let (symbols, sorts) = ([&self.word, &self.position], [&self.letters, &self.words]);
+        let is_free_symbol = |name: &str| !["status", "subst"].contains(&name);
+        let is_free_sort = |name: &str| Sorts::default().named(name).is_none();
+        for (pair, is_free) in [(symbols, &is_free_symbol as &dyn Fn(&str) -> bool), (sorts, &is_free_sort)] {
+            ron::distinct(pair.into_iter().flatten())?;
+            if let Some(name) = pair.into_iter().flatten().find(|name| !is_identifier(&name.value) || !is_free(&name.value)) {
+                return Err(name.mistake(format!("`{}` is not a name that a model may declare", name.value)));
+            }
+        }
+        let or = |given: &Option<Text>, usual| given.as_ref().map_or(usual, |name| name.value.clone());
+        let usual = Names::default();
+        Ok(Names {
+            word: or(&self.word, usual.word),
+            position: or(&self.position, usual.position),
+            letters: or(&self.letters, usual.letters),
+            words: or(&self.words, usual.words),
+        })
+    }
 }
 
 struct Alphabet<'a> {
@@ -106,6 +141,7 @@ pub fn read(source: &str) -> Result<Grammar, Mistake> {
         terminals: file.terminals.map(|names| alphabet.list(&names)).transpose()?,
         start: file.start.map(|word| alphabet.word(&word)).transpose()?,
         rules: file.rules.iter().map(|row| alphabet.rule(row)).collect::<Result<_, _>>()?,
+        names: file.names.checked()?,
         letters,
     })
 }
@@ -131,5 +167,15 @@ pub fn write(grammar: &Grammar) -> String {
         format!("(from: {from}, to: {to}{at_end}{halt})")
     });
     file.field("rules", &block("[", &rows.collect::<Vec<_>>(), "]", 1));
+    let fields = |names: &Names| {
+        let Names { word, position, letters, words } = names;
+        [("word", word), ("position", position), ("letters", letters), ("words", words)]
+            .map(|(field, name)| format!("{field}: {}", quote(name)))
+    };
+    let usual = fields(&Names::default());
+    let own: Vec<_> = fields(&grammar.names).into_iter().filter(|field| !usual.contains(field)).collect();
+    if !own.is_empty() {
+        file.field("names", &format!("({})", own.join(", ")));
+    }
     file.finish()
 }

@@ -87,7 +87,7 @@ impl Family for Grammar {
 
     /// A short word of random letters and left sides, so that rules apply to it.
     fn scramble(ema: &Ema, shape: &Shape, state: &mut State, random: &mut Rng) {
-        let (letters, mut word) = (alphabet(ema, shape).len() as u32, Vec::new());
+        let (letters, mut word) = (alphabet(ema, shape).1.len() as u32, Vec::new());
         for _ in 0..random.usize(..5) {
             let symbol = SymbolId(random.u32(..state.slots.len() as u32));
             match &*ema.signature[symbol].definition {

@@ -66,21 +66,21 @@ impl Builder {
 }
 
 pub fn to_ema(grammar: &Grammar) -> Ema {
-    let mut sorts = Sorts::default();
-    let letter = sorts.declare_enum("Letter", &grammar.letters);
-    let text = sorts.declare("Text", SortKind::Word(letter));
+    let (mut sorts, names) = (Sorts::default(), &grammar.names);
+    let letter = sorts.declare_enum(&names.letters, &grammar.letters);
+    let text = sorts.declare(&names.words, SortKind::Word(letter));
     let mut signature = Signature::new(sorts);
     let start = grammar.start.as_deref().map(word_value).unwrap_or_default();
     let mut builder = Builder {
         word: signature.declare(
-            "w",
+            &names.word,
             Role::DynamicInput,
             [],
             text,
             Definition::everywhere(start, text),
         ),
         position: signature.declare(
-            "Choose",
+            &names.position,
             Role::External,
             [],
             SortId::NAT,

@@ -222,5 +222,5 @@ pub fn read(source: &str) -> Result<(Grammar, Vec<Mistake>), Mistake> {
         |letter| looks_like_variable(&letters[letter as usize]) == alphabet.is_variable(letter);
     let terminals = (!all.clone().all(is_usual))
         .then(|| all.filter(|&letter| !alphabet.is_variable(letter)).collect());
-    Ok((Grammar { name: String::new(), letters, terminals, start, rules }, warnings))
+    Ok((Grammar { letters, terminals, start, rules, ..Grammar::default() }, warnings))
 }

@@ -186,7 +186,7 @@ fn any_plain_grammar_reads_back_the_same() {
         let (start, terminals) = (word(), word());
         let (start, terminals) =
             (random.bool().then_some(start), random.bool().then_some(terminals));
-        let grammar = Grammar { name: String::new(), letters, terminals, start, rules };
+        let grammar = Grammar { letters, terminals, start, rules, ..Grammar::default() };
         let text = write(&grammar).unwrap_or_else(|why| panic!("{why}: {grammar:?}")).text;
         assert_eq!(reading(&text), shown(&grammar), "{text}");
     }

@@ -5,6 +5,7 @@ use crate::engine::limits::{Budget, Limits};
 use crate::error::Error;
 use crate::family::grammar::derivation::{Derivation, derive, list};
 use crate::family::grammar::{Grammar, Typed};
+use crate::family::identity::round_trip;
 use crate::family::theorem::{Family, Machine};
 use crate::functional::comparison::Comparison;
 use crate::lang::read_ema;
@@ -29,6 +30,15 @@ fn the_nested_substitution_is_five_rules() {
     let ema = read_ema(include_str!("../../../../models/nested-substitution.ron")).unwrap();
     let expected = ["ab -> c", "aa -> da", "ac -> dc", "ad -> dd", "a -> d at the end"];
     assert_eq!(rules(&ema, &Budget::default()).unwrap(), expected);
+}
+
+#[test]
+fn the_round_trip_notices_a_lost_anchor() {
+    let mut grammar = Grammar::read(include_str!("../../../../models/binary-counter.ron")).unwrap();
+    let ema = grammar.to_ema();
+    grammar.rules[0].at_end = false;
+    let report = round_trip(&ema, Some(&grammar), &Budget::default()).unwrap();
+    assert_eq!(report.checks.iter().filter(|check| check.holds == Some(false)).count(), 2);
 }
 
 #[test]

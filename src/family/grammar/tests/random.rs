@@ -12,8 +12,10 @@ use crate::family::grammar::class::{word_symbol, word_value};
 use crate::family::grammar::derivation::{Derivation, derive, list};
 use crate::family::grammar::machine::Configuration;
 use crate::family::grammar::{Grammar, Production};
+use crate::family::identity::{by_parts, round_trip};
 use crate::family::rows::{Halt, Letter};
 use crate::family::theorem::{Family, Machine};
+use crate::functional::align::align;
 use crate::functional::comparison::Comparison;
 use crate::lang::{read_ema, write_ema};
 use crate::search::rewriting::End;
@@ -190,7 +192,11 @@ fn any_member_takes_the_steps_of_its_grammar() {
             let expected = changed(&word, by_engine(&ema, &word));
             assert_eq!(by_stepper(&grammar, &word), expected, "{word:?} in {}", write_ema(&ema));
         }
-        let again = native(&grammar.to_ema());
+        let (back, shape) = (grammar.to_ema(), Grammar::recognise(&ema).unwrap());
+        let renaming = by_parts(&shape, &Grammar::recognise(&back).unwrap());
+        let (first, second) = align(&ema, &back, &renaming).unwrap();
+        assert_eq!(Grammar::compare(&first, &second, &shape, &Budget::default()), Comparison::Equivalent);
+        let again = native(&back);
         assert_eq!(again.same_machine(&grammar, &Budget::default()), Some(true), "seed {seed}");
         anchored += usize::from(grammar.rules.iter().any(|rule| rule.at_end));
         halting += usize::from(grammar.rules.iter().any(|rule| rule.halt.is_some()));
@@ -260,6 +266,18 @@ fn members_are_equivalent_or_differ_on_the_witness() {
                 assert_ne!(steps(&a, &word), steps(&b, &word));
             }
             Comparison::Unknown(why) => panic!("seed {seed}: {why}"),
+        }
+    }
+}
+
+#[test]
+fn members_and_grammars_make_the_round_trip() {
+    let (random, budget) = (&mut Rng::with_seed(6), Budget::default());
+    for seed in 0..4 {
+        let ([member, _], grammar) = (members(seed), grammar(random));
+        for (ema, native) in [(member, None), (grammar.to_ema(), Some(&grammar))] {
+            let report = round_trip(&ema, native, &budget).unwrap();
+            assert_eq!(report.identical(), Some(true), "{:?}", report.checks);
         }
     }
 }
