@@ -28,11 +28,11 @@ pub fn word_symbol(shape: &Shape) -> SymbolId {
     shape.word.expect("a grammar has a word")
 }
 
+/// A state without a word is no configuration of a grammar, so all such states look alike.
 pub fn configuration(shape: &Shape, state: &State) -> Configuration {
-    Configuration {
-        word: letters_of(&state.get(word_symbol(shape), &[])),
-        halt: state.halted().map(|accepted| if accepted { Halt::Accept } else { Halt::Reject }),
-    }
+    let word = letters_of(&state.get(word_symbol(shape), &[]));
+    let halt = state.halted().map(|accepted| if accepted { Halt::Accept } else { Halt::Reject });
+    Configuration { halt: halt.filter(|_| word.is_some()), word }
 }
 
 /// The sort of the letters, and their names.

@@ -51,13 +51,21 @@ impl GivenNames {
         let (symbols, sorts) = ([&self.word, &self.position], [&self.letters, &self.words]);
         let is_free_symbol = |name: &str| !["status", "subst"].contains(&name);
         let is_free_sort = |name: &str| Sorts::default().named(name).is_none();
-        for (pair, is_free) in [(symbols, &is_free_symbol as &dyn Fn(&str) -> bool), (sorts, &is_free_sort)] {
+        for (pair, is_free) in
+            [(symbols, &is_free_symbol as &dyn Fn(&str) -> bool), (sorts, &is_free_sort)]
+        {
             ron::distinct(pair.into_iter().flatten())?;
-            if let Some(name) = pair.into_iter().flatten().find(|name| !is_identifier(&name.value) || !is_free(&name.value)) {
-                return Err(name.mistake(format!("`{}` is not a name that a model may declare", name.value)));
+            if let Some(name) = pair
+                .into_iter()
+                .flatten()
+                .find(|name| !is_identifier(&name.value) || !is_free(&name.value))
+            {
+                return Err(name
+                    .mistake(format!("`{}` is not a name that a model may declare", name.value)));
             }
         }
-        let or = |given: &Option<Text>, usual| given.as_ref().map_or(usual, |name| name.value.clone());
+        let or =
+            |given: &Option<Text>, usual| given.as_ref().map_or(usual, |name| name.value.clone());
         let usual = Names::default();
         Ok(Names {
             word: or(&self.word, usual.word),
@@ -173,7 +181,8 @@ pub fn write(grammar: &Grammar) -> String {
             .map(|(field, name)| format!("{field}: {}", quote(name)))
     };
     let usual = fields(&Names::default());
-    let own: Vec<_> = fields(&grammar.names).into_iter().filter(|field| !usual.contains(field)).collect();
+    let own: Vec<_> =
+        fields(&grammar.names).into_iter().filter(|field| !usual.contains(field)).collect();
     if !own.is_empty() {
         file.field("names", &format!("({})", own.join(", ")));
     }

@@ -28,11 +28,13 @@ struct Marks {
 fn is_other_language(left: &str) -> bool {
     let has_comment = |sign| {
         left.split_once(sign).is_some_and(|(before, comment)| {
-            let set_off = comment.starts_with(' ') && (before.is_empty() || comment.trim().len() > 1);
+            let set_off =
+                comment.starts_with(' ') && (before.is_empty() || comment.trim().len() > 1);
             !comment.trim().is_empty() && (set_off || before.split_whitespace().count() > 1)
         })
     };
-    let is_field = left.split_once(": ").is_some_and(|(key, value)| key.len() > 2 && !value.is_empty());
+    let is_field =
+        left.split_once(": ").is_some_and(|(key, value)| key.len() > 2 && !value.is_empty());
     is_field || [";", "#", "//"].into_iter().any(has_comment)
 }
 
@@ -78,7 +80,11 @@ pub fn of(text: &str) -> Likenesses {
     let mut marks = Marks::default();
     for line in text.lines() {
         let content = line.trim();
-        if !content.is_empty() && !content.starts_with('#') && !content.starts_with("//") {
+        // The dialect that writes `->.` has no comments.
+        let is_comment = content.starts_with("//")
+            || content.starts_with('#')
+                && !markov_rule(content).is_some_and(|rule| rule.dotted_arrow);
+        if !content.is_empty() && !is_comment {
             marks.note(content, line.starts_with(char::is_whitespace));
         }
     }

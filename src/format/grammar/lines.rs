@@ -125,7 +125,9 @@ impl<'a> Sheet<'a> {
             }
             "%comments" if value == "//" => false,
             "%comments" => {
-                return Err(self.mistake(line, "`%comments` takes `//`, which makes `#` a terminal"));
+                return Err(
+                    self.mistake(line, "`%comments` takes `//`, which makes `#` a terminal")
+                );
             }
             _ => {
                 let unknown = self.mistake(name, format!("unknown directive `{name}`"));

@@ -195,7 +195,10 @@ fn any_member_takes_the_steps_of_its_grammar() {
         let (back, shape) = (grammar.to_ema(), Grammar::recognise(&ema).unwrap());
         let renaming = by_parts(&shape, &Grammar::recognise(&back).unwrap());
         let (first, second) = align(&ema, &back, &renaming).unwrap();
-        assert_eq!(Grammar::compare(&first, &second, &shape, &Budget::default()), Comparison::Equivalent);
+        assert_eq!(
+            Grammar::compare(&first, &second, &shape, &Budget::default()),
+            Comparison::Equivalent
+        );
         let again = native(&back);
         assert_eq!(again.same_machine(&grammar, &Budget::default()), Some(true), "seed {seed}");
         anchored += usize::from(grammar.rules.iter().any(|rule| rule.at_end));
