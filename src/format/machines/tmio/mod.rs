@@ -1,0 +1,18 @@
+//! The YAML of turingmachine.io.
+//!
+//! The site knows no verdicts, so we take them from the names of the states.
+
+mod read;
+mod write;
+mod yaml;
+
+use crate::format::contract::Format;
+
+pub const FORMAT: Format = Format {
+    name: "tmio",
+    title: "a Turing machine for turingmachine.io",
+    extensions: &["yaml", "yml"],
+    likeness: read::likeness,
+    read: read::read,
+    write: Some(write::write),
+};
