@@ -68,6 +68,11 @@ impl Cells {
     /// The value has no code, and is kept in the map (or is the table's `else` value).
     pub const SPILLED: i64 = i64::MIN + 1;
 
+    /// The codes that compiled code stores. The sum of two of them cannot overflow.
+    pub const PLAIN: Range<i64> = -(1 << 62)..1 << 62;
+    /// No array reaches an index this far from 0.
+    pub const FAR: i64 = 1 << 61;
+
     #[inline]
     fn len(&self) -> usize {
         match self {
@@ -98,8 +103,9 @@ impl Cells {
         u8::try_from(code).unwrap_or(Cells::UNDEF_BYTE)
     }
 
+    /// A value's code, or its mark.
     #[inline]
-    fn encode(value: &Value) -> i64 {
+    pub fn encode(value: &Value) -> i64 {
         match value.code() {
             Some(code) if code > Cells::SPILLED => code,
             _ if value.is_undef() => Cells::UNDEF_LONG,
@@ -134,6 +140,8 @@ pub struct Table {
     /// The points outside the array and the spilled ones. None has the `else` value.
     map: FxHashMap<Args, Value>,
     heap_bytes: usize,
+    /// Whether a cell may hold a mark, or another code that is not [`Cells::PLAIN`].
+    gaps: bool,
 }
 
 impl Table {
@@ -143,6 +151,7 @@ impl Table {
             sorts.codes(result).is_some_and(|(lo, hi)| lo >= 0 && hi < Cells::UNDEF_BYTE.into());
         let cells = if small { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
         Table {
+            gaps: !Cells::PLAIN.contains(&Cells::encode(&otherwise)),
             otherwise,
             layout: Layout::new(sorts, args, result),
             start: 0,
@@ -187,6 +196,7 @@ impl Table {
         {
             let (old, new) = (self.cells.get(at), Cells::encode(&value));
             self.cells.set(at, new);
+            self.gaps |= !Cells::PLAIN.contains(&new);
             if new != Cells::SPILLED {
                 if old == Cells::SPILLED {
                     self.set_in_map(args, self.otherwise.clone());
@@ -209,14 +219,19 @@ impl Table {
     }
 
     /// Grows the array to hold `index` if that keeps it dense enough, and gives that cell's place.
+    fn cover(&mut self, index: i64) -> Option<usize> {
+        self.grow(index, self.cells.len().min(1 << 20) + 64 + 16 * self.map.len())
+    }
+
+    /// Grows the array to hold `index` if that is at most `gap` cells away.
     /// It grows by a quarter at least, so the cost for each cell is constant.
-    pub fn cover(&mut self, index: i64) -> Option<usize> {
-        const EDGE: i64 = 1 << 62;
+    fn grow(&mut self, index: i64, gap: usize) -> Option<usize> {
+        const EDGE: i64 = Cells::FAR / 2;
         if self.cell(index).is_none() && self.layout.is_some() && (-EDGE..EDGE).contains(&index) {
             let length = self.cells.len() as i64;
             let start = if length == 0 && index.abs() > 32 { index } else { self.start };
             let (before, after) = ((start - index).max(0), (index - start - (length - 1)).max(0));
-            if before + after > length.min(1 << 20) + 64 + 16 * self.map.len() as i64 {
+            if before + after > gap as i64 {
                 return None;
             }
             let padded = |gap: i64| if gap > 0 { gap + length / 4 + 8 } else { 0 };
@@ -229,6 +244,17 @@ impl Table {
             self.absorb_map();
         }
         self.cell(index)
+    }
+
+    /// Tries to make the array hold `index` for a reader, and says whether it does. A long array
+    /// grows only where its end is in use, so reading an endless blank stretch takes no memory.
+    pub fn reach(&mut self, index: i64) -> bool {
+        const SHORT: usize = 1 << 16;
+        let length = self.cells.len();
+        let end = || if index < self.start { 0..SHORT / 2 } else { length - SHORT / 2..length };
+        self.cell(index).is_some()
+            || (length < SHORT || self.marked(end()).next().is_some())
+                && self.grow(index, SHORT).is_some()
     }
 
     fn absorb_map(&mut self) {
@@ -251,9 +277,24 @@ impl Table {
         self.layout.as_ref()
     }
 
+    /// Whether the array has a byte for each cell.
+    pub fn is_narrow(&self) -> bool {
+        matches!(self.cells, Cells::Bytes(_))
+    }
+
     /// The index of the first cell, and the array. A spilled cell must change through `set`.
     pub fn array(&mut self) -> (i64, &mut Cells) {
         (self.start, &mut self.cells)
+    }
+
+    /// False only if every cell of the array holds a [`Cells::PLAIN`] code.
+    pub fn has_gaps(&self) -> bool {
+        self.gaps
+    }
+
+    /// Announces that marks may be written straight into the array.
+    pub fn allow_gaps(&mut self) {
+        self.gaps = true;
     }
 
     /// The cells that differ from the `else` value and are not spilled.
@@ -293,12 +334,10 @@ impl Table {
 
     /// The same function without its points.
     pub fn emptied(&self, otherwise: Value) -> Table {
-        let cells = if matches!(self.cells, Cells::Bytes(_)) {
-            Cells::Bytes(Vec::new())
-        } else {
-            Cells::Longs(Vec::new())
-        };
+        let cells =
+            if self.is_narrow() { Cells::Bytes(Vec::new()) } else { Cells::Longs(Vec::new()) };
         Table {
+            gaps: !Cells::PLAIN.contains(&Cells::encode(&otherwise)),
             otherwise,
             layout: self.layout.clone(),
             start: 0,
@@ -310,7 +349,7 @@ impl Table {
 
     /// About how many bytes it holds, with the room that its next growth needs.
     pub fn bytes(&self) -> usize {
-        let width = if matches!(self.cells, Cells::Bytes(_)) { 1 } else { 8 };
+        let width = if self.is_narrow() { 1 } else { 8 };
         self.cells.len() * width / 4 * 5
             + 3 * self.map.capacity() * size_of::<(Args, Value)>()
             + self.heap_bytes

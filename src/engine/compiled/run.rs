@@ -1,0 +1,299 @@
+//! A run that goes back and forth between machine code and the reference engine.
+//!
+//! Code is made when a control state is first reached, and again when an assumption fails. Beyond
+//! an allowance, compiling waits until the run has spent as long on steps. Where the code keeps
+//! leaving at once, the reference engine gets longer and longer turns.
+
+use rustc_hash::FxHashMap;
+
+use super::frame;
+use super::native::{Code, Compiler, Host, MAX_LOG};
+use super::plan::{Plan, refusal};
+use super::region::{self, Controls, REGION_SIZE};
+use crate::algebra::{Cells, Effect, Ema, State, SymbolId, Update};
+use crate::engine::end::{End, Position};
+use crate::engine::limits::Budget;
+use crate::engine::reference::Reference;
+
+/// Compiling one instruction takes about as long as this many steps of the reference engine.
+const INSTRUCTION_COST: i64 = 40;
+/// The compiling that a run may do before it has taken any step, in the same unit.
+const ALLOWANCE: i64 = 5_000_000;
+/// No more code is made once there are this many instructions.
+const MAX_INSTRUCTIONS: usize = 4_000_000;
+/// About how many instructions, and how many turns of loops, run between two looks at the budget.
+const INSTRUCTIONS_AT_ONCE: usize = 1 << 24;
+const TURNS_AT_ONCE: i64 = 1 << 22;
+/// The longest turn of the reference engine. A prime keeps it out of step with the model's cycles.
+const LONGEST_TURN: u64 = 1021;
+/// An array is given up after this many misses in quick succession.
+const MISSES: u32 = 16;
+/// See [`Plan::stride`].
+const STRIDE: i64 = 8;
+
+/// About how many steps the reference engine takes in the time that compiling this model needs.
+pub fn compile_cost(ema: &Ema) -> u64 {
+    let instructions = (1_000 + 8 * ema.clauses().len()).min(REGION_SIZE);
+    instructions as u64 * INSTRUCTION_COST as u64
+}
+
+/// Where a control state's code is.
+#[derive(Clone, Copy)]
+struct Entry {
+    region: usize,
+    number: usize,
+}
+
+/// A model as machine code, for the static inputs of the state that it was made with.
+pub struct Compiled<'a> {
+    ema: &'a Ema,
+    compiler: Compiler,
+    plan: Plan,
+    frame: Vec<i64>,
+    log: Vec<Update>,
+    controls: Controls,
+    entries: Vec<Option<Entry>>,
+    regions: Vec<Code>,
+    instructions: usize,
+    /// The most steps between two looks at the budget, and how many are left until the next.
+    period: u64,
+    unchecked: u64,
+    /// Compiling goes on while this is positive.
+    credit: i64,
+    /// The steps that the reference engine has yet to take in this turn, and the next turn's length.
+    owed: u64,
+    turn: u64,
+    misses: FxHashMap<SymbolId, u32>,
+    /// How many steps the machine code has taken.
+    pub(super) native_steps: u64,
+}
+
+impl<'a> Compiled<'a> {
+    /// Compiles the steps around `state`, or says why it cannot.
+    pub fn new(ema: &'a Ema, state: &State, budget: &Budget) -> Result<Compiled<'a>, String> {
+        Compiled::with_stride(ema, state, budget, STRIDE)
+    }
+
+    pub(super) fn with_stride(
+        ema: &'a Ema,
+        state: &State,
+        budget: &Budget,
+        stride: i64,
+    ) -> Result<Compiled<'a>, String> {
+        refusal(ema).map_or(Ok(()), Err)?;
+        let plan = Plan::new(ema, state, stride);
+        let mut compiled = Compiled {
+            ema,
+            compiler: Compiler::new()?,
+            frame: frame::blank(&plan),
+            plan,
+            log: Vec::new(),
+            controls: Controls::default(),
+            entries: Vec::new(),
+            regions: Vec::new(),
+            instructions: 0,
+            period: u64::MAX,
+            unchecked: 0,
+            credit: ALLOWANCE,
+            owed: 0,
+            turn: 1,
+            misses: FxHashMap::default(),
+            native_steps: 0,
+        };
+        if budget.check(0).is_ok() {
+            compiled.compile(state, compiled.control_of(state))?;
+        }
+        Ok(compiled)
+    }
+
+    /// Steps until the run ends, or has taken `until` steps in all, as [`Reference::advance`] does.
+    pub fn advance(
+        &mut self,
+        at: &mut Position,
+        until: u64,
+        reference: &mut Reference,
+        budget: &Budget,
+    ) -> Option<End> {
+        let last = until.min(budget.max_steps());
+        while at.steps < until {
+            let (before, left) = (at.steps, last.saturating_sub(at.steps));
+            let end = if self.owed > 0 || left < self.plan.stride as u64 {
+                let end = reference.advance(at, until.min(before.saturating_add(self.owed.max(1))));
+                self.owed = self.owed.saturating_sub(at.steps - before);
+                self.credit = self.credit.saturating_add((at.steps - before) as i64);
+                end
+            } else if self.unchecked < self.plan.stride as u64 {
+                self.unchecked = self.period;
+                budget.check(at.state.bytes()).err().map(End::Limit)
+            } else {
+                self.sprint(at, left);
+                // The code tests the invariants before each step, so the last state is open.
+                (at.steps > before).then(|| reference.inspect(&at.state)).flatten()
+            };
+            if end.is_some() {
+                return end;
+            }
+        }
+        None
+    }
+
+    /// Calls off the reference engine's turn.
+    #[cfg(test)]
+    pub(super) fn try_every_step(&mut self) {
+        (self.owed, self.turn) = (0, 1);
+    }
+
+    fn control_of(&self, state: &State) -> Vec<i64> {
+        self.plan.controls.iter().map(|&symbol| Cells::encode(&state.get(symbol, &[]))).collect()
+    }
+
+    fn entry(&self, control: usize) -> Option<Entry> {
+        self.entries.get(control).copied().flatten()
+    }
+
+    fn compile(&mut self, state: &State, control: Vec<i64>) -> Result<(), String> {
+        let (first, entries) = (self.controls.insert_full(control).0, &self.entries);
+        let region = region::translate(
+            &self.compiler,
+            (self.ema, state, &mut self.plan),
+            &mut self.controls,
+            first,
+            |control| entries.get(control).is_some_and(Option::is_some),
+        );
+        let size = region.function.dfg.num_insts();
+        self.instructions += size;
+        self.credit -= (size as i64 + 200) * INSTRUCTION_COST + region.work as i64;
+        self.period =
+            self.period.min((INSTRUCTIONS_AT_ONCE / region.longest.max(16)).max(64) as u64);
+        self.unchecked = 0;
+        self.regions.push(self.compiler.compile(region.function)?);
+        self.entries.resize(self.controls.len(), None);
+        for (number, control) in region.controls.into_iter().enumerate() {
+            self.entries[control] = Some(Entry { region: self.regions.len() - 1, number });
+        }
+        Ok(())
+    }
+
+    fn forget_code(&mut self) {
+        self.entries.clear();
+        self.regions.clear();
+        self.instructions = 0;
+    }
+
+    fn may_compile(&self) -> bool {
+        self.credit > 0 && self.instructions < MAX_INSTRUCTIONS
+    }
+
+    /// Runs machine code for at most `left` steps, or prepares for that, or else gives the
+    /// reference engine a turn.
+    fn sprint(&mut self, at: &mut Position, left: u64) {
+        if at.state.halted().is_some() || at.state.next_atom >= at.state.collect_at {
+            return self.give_way(0);
+        }
+        if !frame::load(&mut self.frame, &mut self.plan, &mut at.state) {
+            self.forget_code();
+        }
+        let control = self.control_of(&at.state);
+        let Some(entry) = self.controls.get_index_of(&control).and_then(|known| self.entry(known))
+        else {
+            if !self.may_compile() {
+                self.give_way(0);
+            } else if let Err(error) = self.compile(&at.state, control) {
+                debug_assert!(false, "{error}");
+                self.instructions = MAX_INSTRUCTIONS;
+            }
+            return;
+        };
+        let fuel = left.min(self.unchecked) as i64;
+        (self.frame[frame::FUEL], self.frame[frame::TURNS]) = (fuel, TURNS_AT_ONCE);
+        let stopped = self.execute(entry, &mut at.state);
+        let mut taken = (fuel - self.frame[frame::FUEL]) as u64;
+        let logged = self.frame[frame::LOGGED] == 1 && self.apply_log(&mut at.state);
+        taken += u64::from(logged);
+        at.steps += taken;
+        self.native_steps += taken;
+        let turns = (TURNS_AT_ONCE - self.frame[frame::TURNS]) as u64;
+        self.unchecked = self.unchecked.saturating_sub(taken + turns + 64);
+        let spent = self.frame[frame::FUEL] < self.plan.stride || self.frame[frame::TURNS] == 0;
+        if logged || spent && taken > 0 {
+            self.turn = 1;
+        } else if self.entry(stopped).is_some() && !self.mend_array(&mut at.state, taken) {
+            self.give_way(taken);
+        }
+    }
+
+    /// Runs from region to region, and gives the control state in which the code stopped.
+    fn execute(&mut self, mut entry: Entry, state: &mut State) -> usize {
+        self.log.clear();
+        let signature = &self.ema.signature;
+        let mut host = Host { signature, plan: &self.plan, state, log: &mut self.log };
+        let stopped = loop {
+            self.frame[frame::ENTRY] = entry.number as i64;
+            let fuel = self.frame[frame::FUEL];
+            let control = self.regions[entry.region].run(&mut self.frame, &mut host);
+            let left = self.frame[frame::MISSED] != 0 || self.frame[frame::LOGGED] != 0;
+            match self.entries[control] {
+                Some(next)
+                    if next.region != entry.region && !left && self.frame[frame::FUEL] < fuel =>
+                {
+                    host.log.clear();
+                    entry = next;
+                }
+                _ => break control,
+            }
+        };
+        for (&symbol, &code) in self.plan.controls.iter().zip(&self.controls[stopped]) {
+            self.frame[frame::slot(symbol)] = code;
+        }
+        frame::unload(&self.frame, &self.plan, signature, state);
+        stopped
+    }
+
+    /// Takes the step whose updates are in the log, if it is an ordinary one.
+    fn apply_log(&self, state: &mut State) -> bool {
+        let mut values = FxHashMap::with_capacity_and_hasher(self.log.len(), Default::default());
+        let ordinary = self.log.len() < MAX_LOG
+            && state.effect(&self.log) == Effect::Change
+            && self.log.iter().all(|update| {
+                *values.entry(&update.location).or_insert(&update.value) == &update.value
+            });
+        if ordinary {
+            state.apply(&self.log);
+        }
+        ordinary
+    }
+
+    /// If the code left at the end of an array, tries to grow that or else to do without it.
+    /// Says whether the code should try the step again.
+    fn mend_array(&mut self, state: &mut State, taken: u64) -> bool {
+        let (symbol, index) =
+            (SymbolId(self.frame[frame::MISSED] as u32), self.frame[frame::MISSED_INDEX]);
+        let Some(table) = frame::table(state, symbol) else { return false };
+        let ends = [index.saturating_sub(frame::MARGIN), index.saturating_add(frame::MARGIN)];
+        if ends.into_iter().all(|end| table.reach(end)) {
+            self.unchecked = 0;
+            return true;
+        }
+        let misses = self.misses.entry(symbol).or_default();
+        *misses = if taken < 1 << 12 { *misses + 1 } else { 0 };
+        if *misses < MISSES {
+            // The next misses should come soon, so that the matter is settled.
+            self.turn = 1;
+        }
+        let scatters = *misses >= MISSES && self.credit > 0;
+        if scatters {
+            self.plan.scatter(symbol);
+            self.forget_code();
+        }
+        scatters
+    }
+
+    /// Gives the reference engine a turn, a longer one if entering the code did not pay.
+    fn give_way(&mut self, taken: u64) {
+        if taken > 1 + self.plan.places.len() as u64 / 16 {
+            self.turn = 1;
+        }
+        self.owed = self.turn.div_ceil(4);
+        self.turn = (2 * self.turn + 1).min(4 * LONGEST_TURN);
+    }
+}

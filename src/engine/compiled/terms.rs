@@ -1,0 +1,175 @@
+//! Terms as code: a value becomes a word, and a test becomes a fork.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+
+use super::path::{Fork, Path, Word};
+use super::plan::fitting;
+use super::translator::Translator;
+use crate::algebra::{Cells, Op, Quantifier, SortId, Term, TermKind, Value, deep};
+
+fn comparison(op: Op) -> Option<IntCC> {
+    Some(match op {
+        Op::Eq => IntCC::Equal,
+        Op::Lt => IntCC::SignedLessThan,
+        Op::Le => IntCC::SignedLessThanOrEqual,
+        Op::Gt => IntCC::SignedGreaterThan,
+        Op::Ge => IntCC::SignedGreaterThanOrEqual,
+        _ => return None,
+    })
+}
+
+/// An `and` or an `or`, translated an operand at a time.
+pub struct Kleene {
+    /// The truth value that settles it.
+    pub settles: bool,
+    /// The paths on which an operand did.
+    pub settled: Vec<Path>,
+}
+
+impl Translator<'_> {
+    /// Goes on where the term is defined, and gives its code.
+    pub fn value(&mut self, term: &Term) -> Option<Word> {
+        self.spend()?;
+        deep(|| match term.kind() {
+            TermKind::Const(value) => self.literal(value),
+            TermKind::Var(var) => match self.variables.iter().rfind(|bound| bound.0 == var.id) {
+                Some(&(_, bound)) => match bound.defined {
+                    Some(span) => self.decode(bound.code, span, Cells::UNDEF_LONG),
+                    None => Some(bound.code),
+                },
+                None => self.code.leave(),
+            },
+            TermKind::Apply(symbol, args) => {
+                let args = self.arguments(*symbol, args)?;
+                self.read(*symbol, &args)
+            }
+            TermKind::If(test, yes, no) => {
+                let (fork, mut ways) = (self.test(test), Vec::new());
+                for (path, side) in [(fork.yes, yes), (fork.no, no)] {
+                    let word = self.code.resume(path).and_then(|()| self.value(side));
+                    ways.extend(word.map(|word| (self.code.take(), word)));
+                }
+                self.code.join_with(ways)
+            }
+            TermKind::Op(op, args) if *op == Op::Cast || op.is_arithmetic() => {
+                let words: Vec<Word> =
+                    args.iter().map(|arg| self.value(arg)).collect::<Option<_>>()?;
+                self.arithmetic(*op, &words, term.sort())
+            }
+            _ => {
+                let Fork { yes, no } = self.logic(term)?;
+                let yes = yes.map(|path| (path, Word::ONE));
+                self.code
+                    .join_with(yes.into_iter().chain(no.map(|path| (path, Word::ZERO))).collect())
+            }
+        })
+    }
+
+    pub fn literal(&mut self, value: &Value) -> Option<Word> {
+        match value.code() {
+            Some(code) => Some(Word::known(code)),
+            None if value.is_undef() => self.undefined(),
+            None => self.code.leave(),
+        }
+    }
+
+    /// The value of a term where it is stored or passed as an element of `sort`.
+    pub fn fitted(&mut self, term: &Term, sort: SortId) -> Option<Word> {
+        let word = self.value(term)?;
+        self.defined_within(word, fitting(self.ema.sorts(), sort))?;
+        Some(self.code.settled(word))
+    }
+
+    fn arithmetic(&mut self, op: Op, args: &[Word], sort: SortId) -> Option<Word> {
+        match (op, args) {
+            (Op::Cast, &[a]) => self.defined_within(a, fitting(self.ema.sorts(), sort)).map(|()| a),
+            (Op::Succ, &[a]) => self.code.calculate(Op::Add, a, Word::ONE),
+            (Op::Pred, &[a]) => self.code.calculate(Op::Sub, a, Word::ONE),
+            (Op::Neg, &[a]) => self.code.calculate(Op::Sub, Word::ZERO, a),
+            (Op::Abs, &[a]) => {
+                let negated = self.code.calculate(Op::Sub, Word::ZERO, a)?;
+                let size = self.code.calculate(Op::Max, a, negated)?;
+                self.code.narrow(size, fitting(self.ema.sorts(), SortId::NAT));
+                Some(size)
+            }
+            (Op::Monus, &[a, b]) => {
+                let difference = self.code.calculate(Op::Sub, a, b)?;
+                self.code.calculate(Op::Max, difference, Word::ZERO)
+            }
+            (Op::Add | Op::Sub | Op::Mul | Op::Min | Op::Max, &[a, b]) => {
+                self.code.calculate(op, a, b)
+            }
+            (Op::Div | Op::Mod, &[a, b]) => {
+                self.defined_if(IntCC::NotEqual, b, Word::ZERO)?;
+                self.code.calculate(op, a, b)
+            }
+            (Op::Ratio, &[a, b]) => {
+                let rest = self.arithmetic(Op::Mod, args, sort)?;
+                self.code.require(IntCC::Equal, rest, Word::ZERO)?;
+                self.code.calculate(Op::Div, a, b)
+            }
+            _ => self.code.leave(),
+        }
+    }
+
+    /// Ends the present path: in the ways on which a term is true, and false.
+    pub fn test(&mut self, term: &Term) -> Fork {
+        let fork = self.spend().and_then(|()| match term.kind() {
+            TermKind::Op(..) | TermKind::Quantified(..) => deep(|| self.logic(term)),
+            _ => self.value(term).map(|word| self.code.fork(IntCC::NotEqual, word, Word::ZERO)),
+        });
+        fork.unwrap_or_default()
+    }
+
+    /// A connective, a comparison or a quantifier. Any other operation leaves.
+    fn logic(&mut self, term: &Term) -> Option<Fork> {
+        match term.kind() {
+            TermKind::Quantified(which @ (Quantifier::All | Quantifier::Some), binder, body) => {
+                self.quantified(*which == Quantifier::Some, binder, body)
+            }
+            TermKind::Op(op, args) => match (op, &args[..], comparison(*op)) {
+                (_, [a, b], Some(test)) => {
+                    let (a, b) = (self.value(a)?, self.value(b)?);
+                    Some(self.code.fork(test, a, b))
+                }
+                (Op::Not, [inner], _) => Some(self.test(inner).swapped_if(true)),
+                (Op::IsUndef, [inner], _) => {
+                    let (word, undefined) = self.catching(|this| this.value(inner));
+                    let no = word.map(|_| self.code.take());
+                    Some(Fork { yes: self.code.join(undefined), no })
+                }
+                (Op::Both | Op::Either, [a, b], _) => {
+                    let (a, b) = (self.value(a)?, self.value(b)?);
+                    let op = if *op == Op::Both { Op::Min } else { Op::Max };
+                    let word = self.code.calculate(op, a, b)?;
+                    Some(self.code.fork(IntCC::NotEqual, word, Word::ZERO))
+                }
+                (Op::And | Op::Or, _, _) => {
+                    let mut kleene = Kleene { settles: *op == Op::Or, settled: Vec::new() };
+                    let doubt = args
+                        .iter()
+                        .try_fold(Word::ZERO, |doubt, arg| self.operand(&mut kleene, doubt, arg));
+                    Some(self.verdict(kleene, doubt))
+                }
+                _ => self.code.leave(),
+            },
+            _ => self.code.leave(),
+        }
+    }
+
+    /// Goes on where an operand settles nothing. `doubt` is 1 once an operand was undefined.
+    pub fn operand(&mut self, kleene: &mut Kleene, doubt: Word, term: &Term) -> Option<Word> {
+        let (fork, undefined) = self.catching(|this| this.test(term));
+        let Fork { yes: settled, no: open } = fork.swapped_if(!kleene.settles);
+        kleene.settled.extend(settled);
+        let doubt = self.code.resume(open).map(|()| doubt);
+        self.or_marked(doubt, undefined, 1)
+    }
+
+    /// The outcome, given the doubt on the present path if the last operand left one.
+    pub fn verdict(&mut self, kleene: Kleene, doubt: Option<Word>) -> Fork {
+        let sure = doubt.and_then(|doubt| self.defined_if(IntCC::Equal, doubt, Word::ZERO));
+        let open = sure.map(|()| self.code.take());
+        Fork { yes: self.code.join(kleene.settled), no: open }.swapped_if(!kleene.settles)
+    }
+}

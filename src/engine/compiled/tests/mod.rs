@@ -1,0 +1,4 @@
+//! Holds the compiled engine to the reference engine.
+
+mod agreement;
+mod models;

@@ -1,0 +1,185 @@
+//! What the translation of one step carries along, and how it treats undefined values.
+//!
+//! An undefined value is a way of its own: the path forks, and that side waits for whoever catches
+//! it. Where nobody does, as in a guard, it leaves.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, InstBuilder, SigRef};
+
+use super::emitter::Emitter;
+use super::frame;
+use super::path::{Fork, Path, Span, Word};
+use super::plan::Plan;
+use crate::algebra::{Cells, Ema, State, SymbolId};
+
+/// One step is translated for at most this many terms and rules, and this many instructions.
+/// The paths that are left then leave.
+const STEP_WORK: usize = 200_000;
+const STEP_SIZE: usize = 20_000;
+
+/// The part of a state that lives in the code and in the registers.
+#[derive(Clone, Default)]
+pub struct Moment {
+    pub control: Vec<i64>,
+    pub registers: Vec<Word>,
+}
+
+/// The value of a variable.
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub code: Word,
+    /// The span of the defined values, if the code may also be [`Cells::UNDEF_LONG`].
+    pub defined: Option<Span>,
+}
+
+impl From<Word> for Binding {
+    fn from(code: Word) -> Binding {
+        Binding { code, defined: None }
+    }
+}
+
+pub struct Translator<'a> {
+    pub ema: &'a Ema,
+    /// Holds the static symbols.
+    pub state: &'a State,
+    pub plan: &'a mut Plan,
+    pub code: Emitter,
+    /// The signature of every [`frame::Service`].
+    pub service: SigRef,
+    /// The origins of the arrays that stay in registers.
+    pub origins: Vec<(SymbolId, ir::Value)>,
+    /// The state before the step.
+    pub now: Moment,
+    pub variables: Vec<(u32, Binding)>,
+    /// The paths on which the present term is undefined, if someone catches them.
+    pub undefined: Option<Vec<Path>>,
+    /// How many copies of the present rule or term the code around it asks for.
+    pub copies: usize,
+    /// How many calls of named rules are open.
+    pub calls: usize,
+    /// Whether this is the body of a `forall` that runs as a loop.
+    pub looping: bool,
+    /// How many terms and rules have been translated.
+    pub work: usize,
+    /// The work and the size of the code when this step was begun.
+    pub begun: (usize, usize),
+    /// Whether the code calls a service.
+    pub calls_out: bool,
+}
+
+impl Translator<'_> {
+    /// Counts a term or a rule, and leaves once the step has had its share.
+    pub fn spend(&mut self) -> Option<()> {
+        self.work += 1;
+        if self.work - self.begun.0 > STEP_WORK || self.code.size() - self.begun.1 > STEP_SIZE {
+            return self.code.leave();
+        }
+        Some(())
+    }
+
+    /// Translates something that `copies` paths or values each get their own code for.
+    pub fn copied<T>(&mut self, copies: usize, translate: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.copies;
+        self.copies = outer.saturating_mul(copies.max(1));
+        let result = translate(self);
+        self.copies = outer;
+        result
+    }
+
+    pub fn binding<T>(
+        &mut self,
+        variables: impl IntoIterator<Item = (u32, Binding)>,
+        translate: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let depth = self.variables.len();
+        self.variables.extend(variables);
+        let result = translate(self);
+        self.variables.truncate(depth);
+        result
+    }
+
+    /// Also gives the paths on which the translated term is undefined.
+    pub fn catching<T>(&mut self, translate: impl FnOnce(&mut Self) -> T) -> (T, Vec<Path>) {
+        let outer = self.undefined.replace(Vec::new());
+        let result = translate(self);
+        (result, std::mem::replace(&mut self.undefined, outer).unwrap_or_default())
+    }
+
+    /// Ends the path: the present term is undefined.
+    pub fn undefined<T>(&mut self) -> Option<T> {
+        match &mut self.undefined {
+            Some(paths) => paths.push(self.code.take()),
+            None => self.code.leave()?,
+        }
+        None
+    }
+
+    /// The present term is undefined unless the comparison holds.
+    pub fn defined_if(&mut self, test: IntCC, a: Word, b: Word) -> Option<()> {
+        let Some(paths) = &mut self.undefined else { return self.code.require(test, a, b) };
+        let Fork { yes, no } = self.code.fork(test, a, b);
+        paths.extend(no);
+        self.code.resume(yes)
+    }
+
+    /// The present term is undefined unless the word lies in the span.
+    pub fn defined_within(&mut self, word: Word, span: Span) -> Option<()> {
+        if self.undefined.is_none() {
+            return self.code.require_within(word, span);
+        }
+        self.defined_if(IntCC::SignedGreaterThanOrEqual, word, Word::known(span.lo as i64))?;
+        self.defined_if(IntCC::SignedLessThanOrEqual, word, Word::known(span.hi as i64))
+    }
+
+    /// The value for which a stored code stands: undefined at `mark`, and itself among `codes`.
+    pub fn decode(&mut self, code: Word, codes: Span, mark: i64) -> Option<Word> {
+        if self.undefined.is_some() {
+            self.defined_if(IntCC::NotEqual, code, Word::known(mark))?;
+        }
+        self.code.require_within(code, codes)?;
+        Some(code)
+    }
+
+    /// A value that may be undefined, as a variable holds it.
+    pub fn loosely(&mut self, value: impl FnOnce(&mut Self) -> Option<Word>) -> Option<Binding> {
+        let (word, undefined) = self.catching(value);
+        if undefined.is_empty() {
+            return word.map(Binding::from);
+        }
+        let mark = Word::known(Cells::UNDEF_LONG);
+        let word = word.filter(|&w| self.code.require(IntCC::SignedGreaterThan, w, mark).is_some());
+        let defined = word.map_or(Span::only(0), |word| self.code.span(word));
+        let code = self.or_marked(word, undefined, Cells::UNDEF_LONG)?;
+        Some(Binding { code, defined: Some(defined) })
+    }
+
+    /// Joins the present path, if it has a word, with those on which `mark` stands for undefined.
+    pub fn or_marked(
+        &mut self,
+        word: Option<Word>,
+        undefined: Vec<Path>,
+        mark: i64,
+    ) -> Option<Word> {
+        let defined = word.map(|word| (self.code.take(), word));
+        let marked = undefined.into_iter().map(|path| (path, Word::known(mark)));
+        self.code.join_with(defined.into_iter().chain(marked).collect())
+    }
+
+    /// Calls a service on a location, with a code if it takes one.
+    pub fn call(
+        &mut self,
+        service: frame::Service,
+        symbol: SymbolId,
+        args: &[Word],
+        code: Word,
+    ) -> Word {
+        self.calls_out = true;
+        args.iter().zip(frame::ARGS..).for_each(|(&arg, slot)| self.code.store(slot, arg));
+        let callee = self.code.load(service.slot());
+        let symbol = self.code.value(Word::known(symbol.0.into()));
+        let arguments = [self.code.frame, symbol, self.code.value(code)];
+        let call = self.code.at().ins().call_indirect(self.service, callee, &arguments);
+        let result = self.code.function.dfg.first_result(call);
+        self.code.word(result, Span::ANY)
+    }
+}
