@@ -51,7 +51,8 @@ impl Marks {
         else {
             let continues = self.rules > 0 && (line.starts_with('|') || indented);
             self.not_markov += usize::from(continues && line.starts_with('|'));
-            self.others += usize::from(!continues && !(self.own && self.rules == 0));
+            let lists_variables = self.own && self.rules == 0;
+            self.others += usize::from(!continues && !lists_variables);
             return;
         };
         self.rules += 1;

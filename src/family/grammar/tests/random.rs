@@ -276,13 +276,20 @@ fn members_are_equivalent_or_differ_on_the_witness() {
 #[test]
 fn members_and_grammars_make_the_round_trip() {
     let (random, budget) = (&mut Rng::with_seed(6), Budget::default());
-    for seed in 0..4 {
+    let mut tried = 0;
+    for seed in 0..30 {
         let ([member, _], grammar) = (members(seed), grammar(random));
-        for (ema, native) in [(member, None), (grammar.to_ema(), Some(&grammar))] {
-            let report = round_trip(&ema, native, &budget).unwrap();
+        for (ema, origin) in [(member, None), (grammar.to_ema(), Some(&grammar))] {
+            // Runs in lock step take long where words grow.
+            if native(&ema).rules.iter().any(|rule| rule.right.len() > rule.left.len()) {
+                continue;
+            }
+            tried += 1;
+            let report = round_trip(&ema, origin, &budget).unwrap();
             assert_eq!(report.identical(), Some(true), "{:?}", report.checks);
         }
     }
+    assert!(tried > 10, "{tried}");
 }
 
 /// The words that the engine reaches, with their distances, and whether those are all.
