@@ -60,6 +60,13 @@ pub fn has_two_small_letters(text: &str) -> bool {
     text.chars().zip(text.chars().skip(1)).any(|(a, b)| a.is_lowercase() && b.is_lowercase())
 }
 
+/// The `1.`, `1)`, `1:` or `(1)` before a rule, as in a book.
+fn numbering(left: &str) -> Option<&str> {
+    let number = left.split_once(char::is_whitespace)?.0;
+    let digits = number.trim_start_matches('(').strip_suffix(['.', ')', ':'])?;
+    digits.parse::<u32>().is_ok().then_some(number)
+}
+
 impl<'a> Sheet<'a> {
     pub fn mistake(&self, part: &str, message: impl Into<String>) -> Mistake {
         mistake(self.source, part, message)
@@ -67,40 +74,39 @@ impl<'a> Sheet<'a> {
 
     /// A right side without its comment. `#` is a common terminal too, so the text around it decides.
     fn uncommented(&mut self, text: &'a str) -> Result<&'a str, Mistake> {
-        let (mut has_quotes, mut hash_is_letter) = (false, self.hash_is_letter);
+        let mut has_quotes = false;
         for (at, piece) in pieces(text) {
             has_quotes |= is_quoted(piece);
             let (before, rest) = text.split_at(at);
-            if !before.ends_with(char::is_whitespace) {
-                continue;
-            }
-            if rest.starts_with("//") {
+            let glued = !before.ends_with(char::is_whitespace);
+            if rest.starts_with("//") && !glued {
                 return Ok(before.trim());
             }
-            if piece != "#" || hash_is_letter {
+            if piece != "#" || self.hash_is_letter {
                 continue;
             }
+            let said = rest[1..].split('#').next().unwrap_or_default();
             let opens = before.trim_end().is_empty() || before.trim_end().ends_with('|');
             let set_apart = before.ends_with("  ") || before.ends_with('\t');
-            if has_quotes || is_prose(&rest[1..]) || set_apart && !opens && !rest.contains('|') {
+            if has_quotes || !glued && is_prose(said) || set_apart && !opens && !said.contains('|')
+            {
                 return Ok(before.trim());
             }
-            if rest
-                .split_whitespace()
-                .any(|word| has_two_small_letters(word) && !word.contains('<'))
-            {
+            let is_word = |word: &str| has_two_small_letters(word) && !word.contains('<');
+            let doubtful =
+                if glued { is_prose(said) } else { said.split_whitespace().any(is_word) };
+            if doubtful {
                 return Err(self
                     .mistake(rest, "this `#` could start a comment or be a terminal")
                     .help(SETTLE_HASH));
             }
-            if !opens && rest.starts_with("# ") && self.warnings.is_empty() {
+            if !opens && !glued && rest.starts_with("# ") && self.warnings.is_empty() {
                 let warning = self.mistake(
                     piece,
                     "this `#` is read as a terminal, not as the start of a comment",
                 );
                 self.warnings.push(warning.help(SETTLE_HASH));
             }
-            hash_is_letter = true;
         }
         Ok(text.trim())
     }
@@ -226,6 +232,13 @@ impl<'a> Sheet<'a> {
         }
         if sheet.entries.is_empty() && sheet.start.is_none() {
             return Err(Mistake::at(span(source, source.trim()), "the grammar has no rules"));
+        }
+        if let Some(first) = sheet.entries.first().and_then(|entry| numbering(entry.left))
+            && sheet.style.is_none()
+        {
+            return Err(sheet.mistake(first, "this could be the rule's number or terminals").help(
+                "take the numbers away; or for terminals, add a line such as `%style compact`",
+            ));
         }
         sheet.drop_semicolons();
         Ok(sheet)

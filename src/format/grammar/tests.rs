@@ -105,6 +105,8 @@ fn what_is_doubtful_or_unsupported_is_named_at_its_line() {
         ("S -> A$\nA -> a | $", 2, "the empty word or a terminal"),
         ("S -> #A\n#A -> a", 2, "a comment or a rule"),
         ("S -> a # Start", 1, "a comment or be a terminal"),
+        ("S -> a#comment", 1, "a comment or be a terminal"),
+        ("1. S -> a", 1, "the rule's number"),
         ("S -> NP b\nNP -> aSb", 2, "one symbol or several"),
         ("S -> A1\nA -> a\nA1 -> b", 3, "one variable, or"),
         ("S ->\n | a", 2, "an empty alternative"),
@@ -134,6 +136,12 @@ fn a_directive_settles_each_doubt() {
     assert_eq!(reading("%style compact\nS -> NP b\nNP -> aS"), "S; S = N P 'b'; N P = 'a' S");
     assert_eq!(reading("%style words\nS -> NP b\nNP -> aS"), "S; S = NP 'b'; NP = 'aS'");
     assert_eq!(reading("%style bnf\n<b> ::= { <b> }"), "<b>; <b> = '{' <b> '}'");
+}
+
+#[test]
+fn a_comment_may_follow_a_hash_that_is_a_terminal() {
+    assert_eq!(reading("S -> a#S # the marker"), "S; S = 'a' '#' S");
+    assert_eq!(reading("S -> a # S # the marker"), "S; S = 'a' '#' S");
 }
 
 #[test]

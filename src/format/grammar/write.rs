@@ -9,6 +9,7 @@ use crate::family::grammar::{EMPTY_SIGNS, Grammar};
 use crate::family::rows::Letter;
 use crate::family::theorem::Machine;
 use crate::format::contract::Writing;
+use crate::format::decode::survives;
 
 /// Alternatives join a line until it is this long.
 const LINE: usize = 80;
@@ -97,8 +98,7 @@ pub fn write(machine: &dyn Machine) -> Result<Writing, String> {
     let letters = |is_used| {
         grammar.letters.iter().zip(&used).filter(move |pair| *pair.1 == is_used).map(|pair| pair.0)
     };
-    // The decoder turns an unusual blank into a plain one.
-    let is_unusual = |c: char| c.is_control() || c.is_whitespace() && c != ' ' || c == '\u{feff}';
+    let is_unusual = |c: char| c.is_control() || !survives(c);
     let is_unwritable =
         |name: &&String| name.contains(is_unusual) || name.contains('"') && name.contains('\'');
     if let Some(letter) = letters(true).find(is_unwritable) {
