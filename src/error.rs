@@ -63,18 +63,26 @@ impl Mistake {
 
     /// The error that shows this mistake in `text`, which is called `name`.
     pub fn in_source(self, name: &str, text: &str) -> Error {
+        self.on_line(name, 1, text)
+    }
+
+    /// [`Mistake::in_source`] for a text that starts on this line of its file.
+    pub fn on_line(self, name: &str, line: usize, text: &str) -> Error {
         let Some(span) = &self.span else {
             return Error::new(format!("{name}: {}", self.message)).with_help(self.help);
         };
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-        let place =
-            (text[..start].matches('\n').count() + 1, text[line_start..start].chars().count() + 1);
+        let place = (
+            text[..start].matches('\n').count() + line,
+            text[line_start..start].chars().count() + 1,
+        );
         let message = clipped(&self.message);
-        let mut group =
-            Level::ERROR.primary_title(message.as_str()).element(excerpt(name, text, span, None));
+        let mut group = Level::ERROR
+            .primary_title(message.as_str())
+            .element(excerpt(name, line, text, span, None));
         if let Some(also) = &self.also {
-            group = group.element(excerpt(name, text, &also.0, Some(&also.1)));
+            group = group.element(excerpt(name, line, text, &also.0, Some(&also.1)));
         }
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help.as_str()));
@@ -88,6 +96,7 @@ impl Mistake {
 /// The first line that `span` touches, underlined. Of a very long line it shows the part nearby.
 fn excerpt<'a>(
     name: &'a str,
+    line: usize,
     text: &'a str,
     span: &Span,
     label: Option<&'a str>,
@@ -101,7 +110,7 @@ fn excerpt<'a>(
     let end = text.floor_char_boundary(span.end.clamp(start, to));
     let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
     Snippet::source(&text[from..to])
-        .line_start(text[..start].matches('\n').count() + 1)
+        .line_start(text[..start].matches('\n').count() + line)
         .path(name)
         .annotation(kind.span(start - from..end - from).label(label))
 }
@@ -133,6 +142,15 @@ impl Error {
     /// Work that a limit stopped. Nothing is wrong with the file.
     pub(crate) fn undecided(message: impl Into<String>) -> Error {
         Error { undecided: true, ..Error::new(message) }
+    }
+
+    /// A file that could not be read or written.
+    pub(crate) fn io(verb: &str, name: &str, error: &std::io::Error) -> Error {
+        let text = error.to_string();
+        Error::new(format!(
+            "cannot {verb} {name}: {}",
+            text.split(" (os error").next().unwrap_or(&text)
+        ))
     }
 
     pub(crate) fn with_help(mut self, help: Option<String>) -> Error {

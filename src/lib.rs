@@ -2,10 +2,32 @@
 #![allow(dead_code, unused_imports)]
 
 mod algebra;
+#[doc(hidden)]
+pub mod cli;
 mod engine;
 mod error;
 mod family;
 mod format;
 mod functional;
 mod lang;
+mod load;
+mod run;
 mod search;
+mod study;
+mod suite;
+mod view;
+
+pub use engine::environment::{Environment, Query, Round};
+pub use engine::limits::Limits;
+pub use error::Error;
+pub use family::identity::{Check, Method};
+pub use family::shape::Class;
+pub use family::theorem::Correspondence;
+pub use format::contract::AcceptBy;
+pub use load::{LoadOptions, Model};
+pub use run::{
+    Derivation, DerivationStep, DeriveOptions, Engine, Event, Order, Outcome, Replies, Run,
+    RunOptions, Shown, Snapshot, Step, TapeView, Verdict, Words,
+};
+pub use study::{Checked, Converted, Exploration, ExploreOptions, Explored, RoundTrip, Trace};
+pub use suite::{Listed, Shard, Spread, run_list};

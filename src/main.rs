@@ -1,3 +1,5 @@
 //! The `ema` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    multialgebra::cli::main()
+}

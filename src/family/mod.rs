@@ -6,6 +6,7 @@ pub mod automaton;
 pub mod grammar;
 mod guards;
 pub mod identity;
+pub mod registry;
 pub mod rows;
 pub mod shape;
 pub mod smm;

@@ -33,9 +33,13 @@ impl dyn Machine {
 
 /// One line of the paper's correspondence, such as "tape 1" and "the copy `Cell` of the integers".
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Correspondence {
+    /// The component's name.
     pub component: String,
+    /// What it is in the machine.
     pub native: String,
+    /// What it is in the EMA.
     pub ema: String,
 }
 

@@ -6,4 +6,5 @@ pub mod grammar;
 pub mod machines;
 pub mod markov;
 pub mod ram;
+pub mod registry;
 pub mod smm;

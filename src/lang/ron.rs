@@ -75,7 +75,17 @@ pub fn struct_name(source: &str) -> Option<&str> {
     rest[blank_length(rest)..].starts_with('(').then(|| &source[span])
 }
 
-fn name_span(source: &str) -> Span {
+/// Whether the text starts as our files do: perhaps a name, a parenthesis, and a field's name and colon.
+pub fn starts_with_fields(source: &str) -> bool {
+    let rest = &source[name_span(source).end..];
+    let Some(inside) = rest[blank_length(rest)..].strip_prefix('(') else { return false };
+    let field = name_span(inside);
+    let after = &inside[field.end..];
+    !field.is_empty() && after[blank_length(after)..].starts_with(':')
+}
+
+/// Where the first name stands, after comments and attributes.
+pub fn name_span(source: &str) -> Span {
     let mut start = blank_length(source);
     while let Some(end) = source[start..].strip_prefix("#![").and_then(|rest| rest.find(']')) {
         start += end + 4;
@@ -349,16 +359,22 @@ impl<'de, V: Deserialize<'de>> Deserialize<'de> for Map<V> {
 pub type Tests = Option<IgnoredAny>;
 
 /// Reads the `tests` field of any of our RON files, and passes over the other fields.
-pub fn tests_of<T: DeserializeOwned>(source: &str) -> Result<Vec<T>, Mistake> {
+pub fn tests_of<T: DeserializeOwned>(source: &str) -> Result<Option<T>, Mistake> {
     #[derive(Deserialize)]
     struct File<T> {
-        tests: Option<Vec<T>>,
+        tests: Option<T>,
     }
     // Blanks in place of the struct's name keep every offset.
     let name = name_span(source);
     let mut unnamed = source.to_owned();
     unnamed.replace_range(name.clone(), &" ".repeat(name.len()));
-    Ok(parse::<File<T>>(&unnamed)?.tests.unwrap_or_default())
+    Ok(parse::<File<T>>(&unnamed)?.tests)
+}
+
+/// The `tests` field as it is written.
+pub fn tests_text(source: &str) -> Option<String> {
+    let raw: Box<RawValue> = source.contains("tests").then(|| tests_of(source).ok())???;
+    Some(raw.trim().get_ron().to_owned())
 }
 
 /// A RON string literal. Line breaks stay as they are only if `multiline`.

@@ -1,0 +1,27 @@
+//! `ema check`.
+
+use clap::Args;
+
+use super::options::{Limiting, Reading};
+use super::output::{Done, Output};
+use crate::run::Verdict;
+
+/// Type-check a model, name its class, and bound what one step reads and writes
+#[derive(Args)]
+#[command(after_help = "Example:\n  ema check gnome-sort.ron")]
+pub struct Check {
+    /// A model in any format
+    file: String,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    limiting: Limiting,
+}
+
+impl Check {
+    pub fn execute(self, output: &mut Output) -> Done {
+        let checked = self.reading.load(&self.file, output)?.check(&self.limiting.limits());
+        output.result(|| checked.to_json(), &checked);
+        Ok(Verdict::Yes)
+    }
+}

@@ -1,0 +1,38 @@
+//! `ema convert`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::options::{Limiting, Reading};
+use super::output::{Done, Output};
+
+/// Write a model as an Ema(...), as its family's own description, or in another tool's format
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ema convert 1RB1LB_1LA1RZ --to ema
+  ema convert gnome-sort.ron --to native
+  ema convert adder.yaml --to jflap -o adder.jff")]
+pub struct Convert {
+    /// A model in any format
+    file: String,
+    /// ema, native, presentation, normal-form, bb, morphett, tmio, ugarte, jflap or grammar
+    #[arg(long, value_name = "FORMAT")]
+    to: String,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    limiting: Limiting,
+}
+
+impl Convert {
+    pub fn execute(self, output: &mut Output) -> Done {
+        let converted =
+            self.reading.load(&self.file, output)?.convert(&self.to, &self.limiting.limits())?;
+        output.converted(self.output.as_deref(), &converted)
+    }
+}

@@ -1,0 +1,182 @@
+//! Environments that answer as the run goes: a person at a terminal, or another program.
+
+use std::collections::VecDeque;
+use std::io::{BufRead, Write};
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value as Json, json};
+
+use crate::algebra::Signature;
+use crate::engine::environment::{Environment, Query, Round, read_entry};
+use crate::engine::limits::Limits;
+use crate::engine::script::read_round;
+use crate::error::{Error, Mistake};
+
+/// The lines of standard input. They are read on a thread, so that waiting can be interrupted.
+pub struct Lines {
+    lines: Receiver<String>,
+    limits: Limits,
+    began: Instant,
+    read: usize,
+}
+
+impl Lines {
+    pub fn new(limits: &Limits) -> Lines {
+        let (sender, lines) = mpsc::sync_channel(1);
+        std::thread::spawn(move || {
+            let lines = std::io::stdin().lock().split(b'\n').map_while(Result::ok);
+            lines
+                .map(|line| {
+                    String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').trim().to_owned()
+                })
+                .try_for_each(|line| sender.send(line))
+        });
+        Lines { lines, limits: limits.clone(), began: Instant::now(), read: 0 }
+    }
+
+    /// `None` at the end of the input, on Ctrl-C, and when the time is up.
+    fn next(&mut self) -> Option<String> {
+        while !self.limits.interrupt.load(Ordering::Relaxed)
+            && self.limits.timeout.is_none_or(|time| self.began.elapsed() < time)
+        {
+            match self.lines.recv_timeout(Duration::from_millis(50)) {
+                Err(RecvTimeoutError::Timeout) => {}
+                received => return received.ok().inspect(|_| self.read += 1),
+            }
+        }
+        None
+    }
+}
+
+fn shared(signature: &Signature) -> Vec<&str> {
+    signature
+        .dynamic()
+        .filter(|&symbol| signature[symbol].shared)
+        .map(|symbol| signature.name(symbol))
+        .collect()
+}
+
+/// Another program: each request is a line of JSON on standard output, each round one on standard input.
+pub struct Program<'a> {
+    signature: &'a Signature,
+    lines: Lines,
+    step: u64,
+    /// The rest of a line that gave a list of rounds.
+    rounds: VecDeque<Round>,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(signature: &'a Signature, lines: Lines) -> Self {
+        Program { signature, lines, step: 0, rounds: VecDeque::new() }
+    }
+
+    fn tell(&self, field: &str, names: Json) {
+        // A program that has stopped reading has stopped replying too, and the run then waits.
+        _ = writeln!(std::io::stdout(), "{}", json!({"step": self.step.to_string(), field: names}));
+    }
+
+    fn listen(&mut self) -> Result<Option<Round>, Error> {
+        let Some(line) = std::iter::from_fn(|| self.lines.next()).find(|line| !line.is_empty())
+        else {
+            return Ok(None);
+        };
+        let bad = |why: &str| Error::new(format!("{}: {why}", self.place()));
+        let json: Json =
+            line.parse().map_err(|error| bad(&format!("this is not JSON: {error}")))?;
+        let rounds = json
+            .as_array()
+            .map_or(std::slice::from_ref(&json), Vec::as_slice)
+            .iter()
+            .map(read_round);
+        self.rounds =
+            rounds.collect::<Result<_, Mistake>>().map_err(|mistake| bad(&mistake.message))?;
+        Ok(self.rounds.pop_front())
+    }
+}
+
+fn texts(queries: &[Query]) -> Json {
+    queries.iter().map(Query::text).collect()
+}
+
+impl Environment for Program<'_> {
+    fn before_step(&mut self) -> Result<Option<Round>, Error> {
+        self.step += 1;
+        self.rounds.clear();
+        let shared = shared(self.signature);
+        if shared.is_empty() {
+            return Ok(None);
+        }
+        self.tell("shared", shared.into());
+        self.listen()
+    }
+
+    fn round(&mut self, pending: &[Query]) -> Result<Option<Round>, Error> {
+        if let Some(round) = self.rounds.pop_front() {
+            return Ok(Some(round));
+        }
+        self.tell("pending", texts(pending));
+        self.listen()
+    }
+
+    fn after_step(&mut self, unanswered: &[Query]) {
+        if !unanswered.is_empty() {
+            self.tell("unanswered", texts(unanswered));
+        }
+    }
+
+    fn place(&self) -> String {
+        format!("standard input, line {}", self.lines.read)
+    }
+}
+
+/// A person, who is asked again after a mistake.
+pub struct Prompt<'a> {
+    pub signature: &'a Signature,
+    pub lines: Lines,
+}
+
+impl Prompt<'_> {
+    /// Reads `name = value; name = value`. A bare value is for `only`.
+    fn ask(&mut self, question: &str, only: Option<&str>) -> Option<Round> {
+        loop {
+            _ = write!(std::io::stderr(), "{question}\n> ");
+            let line = self.lines.next()?;
+            let entry = |part: &str| match (part.rsplit_once('='), only) {
+                (Some((key, value)), _) => {
+                    Ok((key.trim_end_matches(':').trim().to_owned(), value.trim().to_owned()))
+                }
+                (None, Some(key)) => Ok((key.to_owned(), part.trim().to_owned())),
+                (None, None) => Err(Mistake::new(
+                    "write `name = value`, with `;` between those that come together",
+                )),
+            };
+            let checked = |part| {
+                entry(part).and_then(|(key, value)| {
+                    read_entry(self.signature, &key, &value).map(|_| (key, value))
+                })
+            };
+            match line.split(';').filter(|part| !part.trim().is_empty()).map(checked).collect() {
+                Ok(round) => return Some(round),
+                Err(mistake) => _ = writeln!(std::io::stderr(), "{}", Error::from(mistake)),
+            }
+        }
+    }
+}
+
+impl Environment for Prompt<'_> {
+    fn before_step(&mut self) -> Result<Option<Round>, Error> {
+        let shared = shared(self.signature).join(", ");
+        Ok((!shared.is_empty())
+            .then(|| self.ask(&format!("set any of {shared}, or press Enter"), None))
+            .flatten())
+    }
+
+    fn round(&mut self, pending: &[Query]) -> Result<Option<Round>, Error> {
+        let listed: Vec<String> =
+            pending.iter().map(|query| format!("{}: {}", query.text(), query.sort())).collect();
+        let only = if let [only] = pending { Some(only.text()) } else { None };
+        Ok(self.ask(&format!("waiting for {}", listed.join(", ")), only))
+    }
+}

@@ -1,0 +1,84 @@
+//! The `ema` program: arguments and printing, one file for each command.
+
+mod check;
+mod convert;
+mod derive;
+mod draw;
+mod explore;
+mod file;
+mod live;
+mod options;
+mod output;
+mod roundtrip;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use output::{Done, Output};
+
+const EXAMPLES: &str = "\
+Examples:
+  ema run 1RB1LB_1LA1RZ                     run a busy beaver
+  ema examples increment > increment.ron    get a model to start from
+  ema run increment.ron --input 1011 --trace
+  ema roundtrip increment.ron               see it as a Turing machine, and back
+
+Exit codes: 0 yes, 1 no, 2 a bad file or call, 3 undecided.";
+
+/// Runs Turing machines, RAMs, pointer machines, automata and grammars as Evolving MultiAlgebras.
+#[derive(Parser)]
+#[command(name = "ema", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object a line, the result last
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Convert(convert::Convert),
+    Roundtrip(roundtrip::Roundtrip),
+    Derive(derive::Derive),
+    Explore(explore::Explore),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  ema completions bash > ~/.local/share/bash-completion/completions/ema"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse();
+    let mut output = Output::new(json);
+    // Dropping a deeply nested term recurses where no check can be put.
+    let done = stacker::grow(256 << 20, || command.execute(&mut output));
+    output.finish(done)
+}
+
+impl Command {
+    fn execute(self, output: &mut Output) -> Done {
+        match self {
+            Command::Run(command) => command.execute(output),
+            Command::Check(command) => command.execute(output),
+            Command::Convert(command) => command.execute(output),
+            Command::Roundtrip(command) => command.execute(output),
+            Command::Derive(command) => command.execute(output),
+            Command::Explore(command) => command.execute(output),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "ema", &mut script);
+                output.raw(&String::from_utf8_lossy(&script));
+                Ok(crate::run::Verdict::Yes)
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The options that several commands share.
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+use strum::VariantNames;
+
+use super::file;
+use crate::engine::limits::Limits;
+use crate::error::Error;
+use crate::format::contract::AcceptBy;
+use crate::load::{LoadOptions, Model};
+use crate::run::{Engine, Replies, RunOptions};
+use crate::suite::{Shard, Spread};
+
+/// One of an enum's names.
+pub fn one_of<T>() -> impl TypedValueParser<Value = T>
+where
+    T: VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the file")]
+pub struct Reading {
+    /// A tape from cell 0 (repeat for more tapes), a word, or a RAM's numbers
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub input: Vec<String>,
+    /// The value of an input symbol, as in a declaration: a=12, 'A=[3, -2]'
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// ema, bb, morphett, tmio, ugarte, jflap, ram, smm, grammar or markov [default: by content]
+    #[arg(long)]
+    format: Option<String>,
+    /// The file's encoding, such as iso-8859-2, if it is not Unicode
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+    /// The start state, where the file leaves it out
+    #[arg(long, value_name = "NAME")]
+    start_state: Option<String>,
+    /// How a JFLAP pushdown automaton accepts
+    #[arg(long, default_value = "final", value_parser = one_of::<AcceptBy>())]
+    accept_by: AcceptBy,
+    /// Make a RAM program's DIV round down, and not toward zero
+    #[arg(long)]
+    floor_division: bool,
+}
+
+impl Reading {
+    pub fn options(&self) -> LoadOptions {
+        LoadOptions {
+            format: self.format.clone(),
+            encoding: self.encoding.clone(),
+            inputs: self.input.clone(),
+            settings: self.set.clone(),
+            start_state: self.start_state.clone(),
+            accept_by: self.accept_by,
+            floor_division: self.floor_division,
+            ..LoadOptions::default()
+        }
+    }
+
+    /// Loads a model, and prints its warnings.
+    pub fn load(&self, name: &str, output: &mut super::output::Output) -> Result<Model, Error> {
+        let (name, reader) = file::open(name)?;
+        let model = Model::read(&name, reader, &self.options())?;
+        output.warn(model.warnings());
+        Ok(model)
+    }
+}
+
+/// Set by the first Ctrl-C. The second ends the program at once.
+static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::new(AtomicBool::new(false));
+    let seen = flag.clone();
+    // Without a handler Ctrl-C just ends the program, which is no reason to refuse to run.
+    _ = ctrlc::set_handler(move || {
+        if seen.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    });
+    flag
+});
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits (0 lifts one)")]
+pub struct Limiting {
+    /// The most steps of a run, such as 5000 or 1e30
+    #[arg(long, value_name = "N", value_parser = whole_number)]
+    max_steps: Option<BigUint>,
+    /// The most states of a search
+    #[arg(long, value_name = "N", value_parser = whole_number)]
+    max_states: Option<BigUint>,
+    /// The most time [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The most memory for states, such as 500M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+}
+
+impl Limiting {
+    pub fn limits(&self) -> Limits {
+        let usual = Limits::default();
+        Limits {
+            max_steps: self.max_steps.clone().filter(|steps| !steps.is_zero()),
+            max_states: self
+                .max_states
+                .as_ref()
+                .and_then(ToPrimitive::to_u64)
+                .filter(|&states| states > 0),
+            timeout: self.timeout.or(usual.timeout).filter(|time| !time.is_zero()),
+            max_memory: self.max_memory.or(usual.max_memory).filter(|&bytes| bytes > 0),
+            interrupt: INTERRUPT.clone(),
+        }
+    }
+}
+
+fn whole_number(text: &str) -> Result<BigUint, String> {
+    let plain = text.replace(['_', ','], "");
+    let (digits, power) = match plain.strip_prefix("10^") {
+        Some(power) => ("1", power),
+        None => plain.split_once(['e', 'E']).unwrap_or((&plain, "0")),
+    };
+    let number = digits.parse::<BigUint>().ok().zip(power.parse::<u16>().ok());
+    number
+        .map(|(digits, power)| digits * BigUint::from(10u8).pow(power.into()))
+        .ok_or_else(|| "expected a whole number, such as 5000 or 1e30".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.trim_end_matches('s').parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
+    time.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        .ok_or_else(|| "expected seconds, such as 10 or 0.5".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let lower = text.to_lowercase();
+    let (number, unit) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches('b').trim_end_matches('i'));
+    let bytes = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0).zip(power);
+    bytes
+        .map(|(number, power)| (number * 1024f64.powi(power as i32)).ceil() as usize)
+        .ok_or_else(|| "expected a size, such as 500M or 2GiB".into())
+}
+
+#[derive(Args)]
+pub struct Running {
+    /// What takes the steps; all give the same result
+    #[arg(long, default_value = "auto", value_parser = one_of::<Engine>(), help_heading = "Running")]
+    engine: Engine,
+    /// Follow one reproducible random run
+    #[arg(long, value_name = "N", help_heading = "Running")]
+    pub seed: Option<u64>,
+    /// The environment's replies, a line of JSON for each step
+    #[arg(long, value_name = "FILE", help_heading = "Running")]
+    pub env: Option<String>,
+    #[command(flatten)]
+    pub limiting: Limiting,
+}
+
+impl Running {
+    /// The options, without the replies.
+    pub fn options(&self) -> RunOptions {
+        RunOptions {
+            limits: self.limiting.limits(),
+            engine: self.engine,
+            seed: self.seed,
+            ..RunOptions::default()
+        }
+    }
+
+    pub fn options_for(&self, model: &Model) -> Result<RunOptions, Error> {
+        let read = |name: &String| {
+            file::open_path(name).and_then(|(name, reader)| Replies::read(model, &name, reader))
+        };
+        let replies = self.env.as_ref().map(read).transpose()?;
+        Ok(RunOptions { replies, ..self.options() })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Many runs")]
+pub struct Spreading {
+    /// Run only part I of N, counted from 1
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// How many threads to use [default: every core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+impl Spreading {
+    pub fn spread(&self) -> Spread {
+        Spread { shard: self.shard, jobs: self.jobs }
+    }
+}

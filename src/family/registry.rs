@@ -1,0 +1,65 @@
+//! The list of families. A new family is one folder and one line here.
+
+use std::sync::Arc;
+
+use super::automaton::Automaton;
+use super::grammar::Grammar;
+use super::identity::{Report, round_trip};
+use super::shape::{Shape, WhyNot};
+use super::theorem::{Family, Machine};
+use super::turing::WindowTm;
+use crate::algebra::Ema;
+use crate::engine::limits::Budget;
+use crate::error::{Error, Mistake};
+use crate::functional::comparison::Comparison;
+
+pub static THEOREMS: &[Theorem] = &[
+    Theorem::of::<WindowTm>("a window Turing machine"),
+    Theorem::of::<Grammar>("a grammar"),
+    Theorem::of::<Automaton>("an automaton"),
+];
+
+pub type Native = Arc<dyn Machine>;
+
+/// A [`Family`] without its type.
+pub struct Theorem {
+    pub title: &'static str,
+    pub native: &'static [&'static str],
+    pub read: fn(&str) -> Result<Native, Mistake>,
+    pub recognise: fn(&Ema) -> Result<Shape, WhyNot>,
+    pub from_ema: fn(&Ema, &Shape, &Budget) -> Result<Native, Error>,
+    pub compare: fn(&Ema, &Ema, &Shape, &Budget) -> Comparison,
+    pub round_trip: fn(&Ema, Option<&Native>, &Budget) -> Result<Report, Error>,
+}
+
+impl Theorem {
+    const fn of<F: Family>(title: &'static str) -> Theorem {
+        Theorem {
+            title,
+            native: F::NATIVE,
+            read: |source| Ok(Arc::new(F::read(source)?)),
+            recognise: F::recognise,
+            from_ema: |ema, shape, budget| Ok(Arc::new(F::from_ema(ema, shape, budget)?)),
+            compare: F::compare,
+            round_trip: |ema, native, budget| {
+                round_trip::<F>(ema, native.and_then(|native| native.get()), budget)
+            },
+        }
+    }
+}
+
+/// The family of a model, or what keeps it out of the nearest one.
+pub fn classify(ema: &Ema) -> Result<(&'static Theorem, Shape), String> {
+    let mut nearest =
+        (0, "its sorts fit no family: it has no tape, addresses, atoms or words".to_owned());
+    for theorem in THEOREMS {
+        match (theorem.recognise)(ema) {
+            Ok(shape) => return Ok((theorem, shape)),
+            Err(why) if why.nearness > nearest.0 => {
+                nearest = (why.nearness, format!("not {}: {}", theorem.title, why.reason))
+            }
+            Err(_) => {}
+        }
+    }
+    Err(nearest.1)
+}

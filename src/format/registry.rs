@@ -1,0 +1,44 @@
+//! The list of formats, and which of them a text is in. A new format is one file and one line here.
+
+use super::contract::{Format, Likeness};
+use super::machines::{bb, jflap, morphett, tmio, ugarte};
+use super::{grammar, markov};
+use crate::error::Mistake;
+
+pub static FORMATS: &[&Format] = &[
+    &bb::FORMAT,
+    &morphett::FORMAT,
+    &tmio::FORMAT,
+    &ugarte::FORMAT,
+    &jflap::FORMAT,
+    &grammar::FORMAT,
+    &markov::FORMAT,
+];
+
+pub fn named(name: &str) -> Option<&'static Format> {
+    FORMATS.iter().copied().find(|format| format.name == name)
+}
+
+/// The format that a text looks most like. An extension only settles a tie, since extensions lie.
+pub fn detect(text: &str, extension: &str) -> Result<&'static Format, Mistake> {
+    let scores: Vec<Likeness> = FORMATS.iter().map(|format| (format.likeness)(text)).collect();
+    let best = scores.iter().copied().max().unwrap_or(Likeness::No);
+    let tied: Vec<&Format> =
+        FORMATS.iter().zip(scores).filter(|pair| pair.1 == best).map(|pair| *pair.0).collect();
+    let by_extension =
+        tied.iter().find(|format| format.extensions.contains(&extension.to_lowercase().as_str()));
+    match (&tied[..], by_extension) {
+        ([only], _) | (_, Some(only)) => Ok(only),
+        ([a, b, ..], _) if best > Likeness::No => {
+            Err(Mistake::new(format!("this could be {} or {}", a.title, b.title))
+                .help(format!("say which with `--format {}` or `--format {}`", a.name, b.name)))
+        }
+        _ => {
+            let start = text.len() - text.trim_start().len();
+            let names: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+            Err(Mistake::at(start..text.len(), "this is in no format that ema reads").help(
+                format!("a model starts with `Ema(`; `--format` takes: ema, {}", names.join(", ")),
+            ))
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! A file's text, and what its format makes of it.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::options::LoadOptions;
+use crate::error::{Error, Mistake};
+use crate::family::registry::THEOREMS;
+use crate::format::contract::{Content, Format, Reading};
+use crate::format::decode::{Decoded, decode};
+use crate::format::registry::{self, FORMATS};
+use crate::lang::{read_ema_with, ron};
+
+/// The largest file that is read whole. A machine of 100,000 rules takes about 10 MB.
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
+
+/// Reads and decodes all that `reader` gives. `name` is for messages.
+pub fn read_text(name: &str, reader: impl Read, encoding: Option<&str>) -> Result<Decoded, Error> {
+    let mut bytes = Vec::new();
+    reader
+        .take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Error::io("read", name, &error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(Error::new(format!(
+            "{name}: the file is larger than {} MiB, which is the limit",
+            MAX_FILE_BYTES >> 20
+        )));
+    }
+    decode(&bytes, encoding)
+        .map_err(|mistake| Mistake { span: None, ..mistake }.in_source(name, ""))
+}
+
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// `None` for our own RON files.
+    pub format: Option<&'static Format>,
+    /// What the decoder had to assume.
+    pub warnings: Vec<String>,
+}
+
+impl Source {
+    pub fn new(name: &str, decoded: Decoded, options: &LoadOptions) -> Result<Source, Error> {
+        let warnings =
+            decoded.warnings.iter().map(|warning| format!("{name}: {warning}")).collect();
+        let format = format_of(name, &decoded.text, options)
+            .map_err(|mistake| mistake.in_source(name, &decoded.text))?;
+        Ok(Source { name: name.to_owned(), text: decoded.text, format, warnings })
+    }
+
+    pub fn error(&self, mistake: Mistake) -> Error {
+        mistake.in_source(&self.name, &self.text)
+    }
+
+    pub fn read(&self, options: &LoadOptions) -> Result<Reading, Error> {
+        let reading = match self.format {
+            Some(format) => (format.read)(&self.text, &options.hints()),
+            None => self.read_ron(options).map(|content| Reading { content, warnings: Vec::new() }),
+        };
+        reading.map_err(|mistake| self.error(mistake))
+    }
+
+    fn read_ron(&self, options: &LoadOptions) -> Result<Content, Mistake> {
+        let name = ron::struct_name(&self.text).unwrap_or_default();
+        match THEOREMS.iter().find(|theorem| theorem.native.contains(&name)) {
+            Some(theorem) => (theorem.read)(&self.text).map(Content::Machine),
+            None if name.is_empty() || name == "Ema" => {
+                Ok(Content::Ema(Box::new(read_ema_with(&self.text, &options.extension)?)))
+            }
+            None => {
+                let known: Vec<&str> = ["Ema"]
+                    .into_iter()
+                    .chain(THEOREMS.iter().flat_map(|theorem| theorem.native.iter().copied()))
+                    .collect();
+                let mistake = Mistake::at(
+                    ron::name_span(&self.text),
+                    format!("unknown kind of model `{name}`"),
+                );
+                Err(mistake
+                    .help(format!("expected one of: {}", known.join(", ")))
+                    .suggest(name, known))
+            }
+        }
+    }
+}
+
+fn format_of(
+    name: &str,
+    text: &str,
+    options: &LoadOptions,
+) -> Result<Option<&'static Format>, Mistake> {
+    let extension =
+        Path::new(name).extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+    match options.format.as_deref() {
+        Some("ema" | "ron" | "native") => Ok(None),
+        Some(wanted) => registry::named(wanted).map(Some).ok_or_else(|| {
+            let known: Vec<&str> =
+                ["ema"].into_iter().chain(FORMATS.iter().map(|format| format.name)).collect();
+            Mistake::new(format!("unknown format `{wanted}`"))
+                .help(format!("the formats are: {}", known.join(", ")))
+                .suggest(wanted, known)
+        }),
+        None if text.trim().is_empty() => Err(Mistake::new("the file is empty")),
+        None if ron::starts_with_fields(text) => Ok(None),
+        None => registry::detect(text, extension).map(Some).or_else(|mistake| {
+            let is_ron = extension == "ron" || ron::struct_name(text).is_some();
+            if is_ron { Ok(None) } else { Err(mistake) }
+        }),
+    }
+}

@@ -1,0 +1,150 @@
+//! The accelerated engine's side of a run: from a state to its tape, and back.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
+
+use super::options::Engine;
+use super::result::Run;
+use super::snapshot::MAX_POINTS;
+use crate::algebra::{Slot, State, SymbolId, Value, number};
+use crate::engine::accelerated::{Accelerator, Ending, Start};
+use crate::engine::end::{End, Position};
+use crate::engine::limits::{Budget, Limit};
+use crate::engine::reference::Reference;
+use crate::error::Error;
+use crate::family::shape::{Class, Shape};
+use crate::load::Model;
+
+/// The widest window, and the widest input, that the accelerated engine takes.
+pub const MAX_RADIUS: u64 = 1 << 12;
+const MAX_INPUT: i64 = 1 << 26;
+
+/// The shape of a model that the accelerated engine fits, or why it does not.
+pub fn fit(model: &Model) -> Result<&Shape, String> {
+    let shape = &model
+        .member()
+        .map_err(|why| format!("it runs Turing machines, and this model is in no class ({why})"))?
+        .shape;
+    Err(match () {
+        () if shape.class != Class::WindowTm => {
+            format!("it runs Turing machines, and this model's class is {}", shape.class)
+        }
+        () if shape.tapes.len() > 1 => {
+            format!("it runs one tape, and this machine has {}", shape.tapes.len())
+        }
+        () if model.ema.traits().chooses => "this machine is nondeterministic".into(),
+        () if !model.ema.invariants.is_empty() => {
+            "it skips states, so it cannot check invariants".into()
+        }
+        () => return Ok(shape),
+    })
+}
+
+/// A position as the accelerated engine starts from it; `None` if the tape is too spread out.
+pub fn start(shape: &Shape, at: &Position) -> Option<Start> {
+    let (tape, state) = (shape.tapes[0], &at.state);
+    let table = state.table(tape.content)?;
+    let first = table.points().next().map_or(Some(0), |point| point.0[0].code())?;
+    let last = table.last_point().map_or(Some(-1), |point| point[0].code())?;
+    let head = state.get(tape.head, &[]).code()?;
+    (last.max(head).checked_sub(first.min(head))? < MAX_INPUT).then_some(())?;
+    Some(Start {
+        state: state.get(shape.control?, &[]).element()?,
+        blank: table.otherwise().element()?,
+        head,
+        start: first,
+        cells: (first..=last)
+            .map(|cell| table.get(&[Value::Int(cell)]).element())
+            .collect::<Option<_>>()?,
+        steps: at.steps.into(),
+    })
+}
+
+/// The result of an accelerated run. `template` is any state of the model.
+pub fn finish(
+    model: &Model,
+    shape: &Shape,
+    accelerator: &Accelerator,
+    ending: Ending,
+    template: &State,
+) -> Result<Run, Error> {
+    let (tape, now) = (shape.tapes[0], accelerator.configuration());
+    let mut state = template.clone();
+    let blank =
+        template.table(tape.content).map(|table| table.otherwise().clone()).unwrap_or_default();
+    state.slots[tape.content.index()] = template
+        .table(tape.content)
+        .map_or(Slot::Constant(Value::Undef), |table| Slot::Table(table.emptied(blank.clone())));
+    state.set(tape.head, &[], now.head().into());
+    shape.control.iter().for_each(|&control| state.set(control, &[], Value::Element(now.state())));
+    // Two stretches are written out: one cell more than a result shows, and the window at the head.
+    let (mut cell, mut written) = (now.extent().map_or(BigInt::ZERO, |extent| extent.0), 0);
+    let window =
+        (ending == Ending::Stuck).then(|| (now.head() - MAX_RADIUS, now.head() + MAX_RADIUS));
+    for (block, count) in now.runs() {
+        let length = BigInt::from(count * block.len());
+        let mut write = |from: BigInt, to: BigInt, most: usize| {
+            let skipped = ((&from - &cell) % block.len()).to_usize().unwrap_or(0);
+            let letters = block
+                .iter()
+                .cycle()
+                .skip(skipped)
+                .take((to - &from).to_usize().unwrap_or(usize::MAX));
+            let (from, marked) = (
+                Value::from(from),
+                (0..).zip(letters).filter(|cell| Value::Element(*cell.1) != blank),
+            );
+            marked
+                .take(most)
+                .map(|(offset, &letter)| {
+                    state.set(
+                        tape.content,
+                        &[number::add(&from, &Value::Int(offset))],
+                        Value::Element(letter),
+                    )
+                })
+                .count()
+        };
+        if block.iter().any(|&letter| Value::Element(letter) != blank) {
+            written += write(cell.clone(), &cell + &length, MAX_POINTS + 1 - written);
+            if let Some((from, to)) = window
+                .as_ref()
+                .map(|(from, to)| (from.max(&cell).clone(), (to + 1u8).min(&cell + &length)))
+                .filter(|(from, to)| from < to)
+            {
+                write(from, to, usize::MAX);
+            }
+        }
+        cell += length;
+    }
+    let end = match ending {
+        Ending::Accepted | Ending::Rejected => {
+            state.set(
+                SymbolId::STATUS,
+                &[],
+                if ending == Ending::Accepted { Value::ACC } else { Value::REJ },
+            );
+            End::halted(ending == Ending::Accepted)
+        }
+        // The EMA itself says why.
+        Ending::Stuck => {
+            match Reference::new(&model.ema, &Budget::default()).step(&mut state.clone().into()) {
+                Some(stuck @ End::Stuck(_)) => stuck,
+                _ => End::Stuck("no transition applies".into()),
+            }
+        }
+        Ending::Idle => End::Idle,
+        Ending::Limit(limit) => limit.into(),
+        Ending::NeverHalts(_) | Ending::Paused => Limit::Time.into(),
+    };
+    let steps: BigUint = accelerator.steps();
+    let mut run = Run {
+        nonblank: Some(now.nonblank()),
+        ..Run::new(model, end, state, steps, Engine::Accelerated)?
+    };
+    if let Ending::NeverHalts(why) = ending {
+        run.reason =
+            Some(format!("the machine never halts: {why}; give --max-steps to go further"));
+    }
+    Ok(run)
+}

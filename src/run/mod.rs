@@ -1,0 +1,19 @@
+//! Running a model: the choice of engine, the search of a nondeterministic model, and the result.
+
+mod acceleration;
+mod derive;
+mod engines;
+mod options;
+mod order;
+mod plan;
+mod result;
+mod snapshot;
+mod step;
+
+pub use derive::{Derivation, DerivationStep, DeriveOptions, Words};
+pub use engines::check_fit;
+pub use options::{Engine, Replies, RunOptions};
+pub use order::{Event, Order};
+pub use result::{Outcome, Run, Verdict, describe};
+pub use snapshot::{MAX_POINTS, Shown, Snapshot, TapeView};
+pub use step::{Step, clause_text};

@@ -1,0 +1,11 @@
+//! The front door for questions about a model: its class, its other forms, its reachable states.
+
+mod check;
+mod convert;
+mod explore;
+mod round_trip;
+
+pub use check::Checked;
+pub use convert::Converted;
+pub use explore::{Exploration, ExploreOptions, Explored, Trace};
+pub use round_trip::RoundTrip;

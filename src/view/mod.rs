@@ -1,0 +1,4 @@
+//! Reports and pictures, from results.
+
+pub mod draw;
+pub mod report;
