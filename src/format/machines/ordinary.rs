@@ -27,6 +27,9 @@ pub struct Action {
     pub next: usize,
 }
 
+/// The letter read on each tape, or `None` for any, and what is then done.
+pub type Rule<'a> = (Vec<Option<Letter>>, &'a Action);
+
 #[derive(Clone, Debug, Default)]
 pub struct State {
     pub rules: Vec<(Reads<Cell>, Action)>,
@@ -334,7 +337,7 @@ impl<'a> Ordinary<'a> {
         state: usize,
         wildcards: bool,
         room: &mut usize,
-    ) -> Result<Vec<(Vec<Option<Letter>>, &Action)>, String> {
+    ) -> Result<Vec<Rule<'_>>, String> {
         let size = self.source.letters.len();
         let mut all = Vec::new();
         for (read, action) in &self.states[state].rules {

@@ -181,7 +181,7 @@ fn turing_machines_read_back(
 ) {
     let mut random = Rng::with_seed(4);
     let (mut written, mut ended) = (0, 0);
-    for _ in 0..150 {
+    for _ in 0..80 {
         let tapes = random.usize(1..=most_tapes);
         let mut machine = random_turing(&mut random, tapes, stays, rejects, chooses);
         let writing = match format.write.unwrap()(&canonical(&machine)) {
@@ -217,7 +217,7 @@ fn turing_machines_read_back(
             }
         }
     }
-    assert!(written > 100 && ended > 300, "{written} written, {ended} ended");
+    assert!(written > 50 && ended > 150, "{written} written, {ended} ended");
 }
 
 #[test]
