@@ -8,6 +8,7 @@ use serde_json::Value;
 const CASES: &[(&str, &str, &str)] = &[
     ("bb/undefined.txt", "", "accepted 6 Z 1111"),
     ("bb/spaced.txt", "", "accepted 6 H 1111"),
+    ("bb/one-column.txt", "", "accepted 3 Z 1"),
     ("bb/eight-rows.txt", "", "accepted 2 Z 11"),
     ("bb/eight-rows.txt", "--input=10h01", "accepted 1 Z 1011"),
     ("morphett/priority.txt", "", "accepted 5 HALTED 1234"),

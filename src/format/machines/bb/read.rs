@@ -144,10 +144,10 @@ fn rows<'a>(line: &str, notation: &'a str) -> Result<Vec<Vec<&'a str>>, Mistake>
                 cells.push(cell);
             }
         }
-        let width = table.first().map_or(cells.len().clamp(2, 10), Vec::len);
+        let width = table.first().map_or(cells.len().clamp(1, 10), Vec::len);
         if cells.len() != width {
             let wanted = if table.is_empty() {
-                "a row has 2 to 10".into()
+                "a row has 1 to 10".into()
             } else {
                 format!("the first has {width}")
             };
@@ -164,6 +164,7 @@ fn rows<'a>(line: &str, notation: &'a str) -> Result<Vec<Vec<&'a str>>, Mistake>
     }
     // Rows that have run together look like one row that halts in many states.
     if let [only] = &table[..]
+        && only.iter().filter(|cell| !is_undefined(cell.as_bytes())).count() >= 3
         && only.len() >= 4
         && only.iter().any(|cell| cell.ends_with('B'))
     {
@@ -177,12 +178,13 @@ fn rows<'a>(line: &str, notation: &'a str) -> Result<Vec<Vec<&'a str>>, Mistake>
 }
 
 fn machine(line: &str, table: &[Vec<&str>]) -> Result<WindowTm, Mistake> {
-    let width = table[0].len() as u32;
+    // An undefined cell writes a 1, even where the table has no column for it.
+    let width = table[0].len().max(2) as u32;
     let mut states = Numbering::default();
     ('A'..='Z').take(table.len()).for_each(|state| _ = states.of_char(state));
     let mut rows = Vec::new();
     for (state, cells) in (0..).zip(table) {
-        for (read, &cell) in (0..).zip(cells) {
+        for (read, &cell) in (0..width).zip(cells.iter().chain(&["---"])) {
             let action = if is_undefined(cell.as_bytes()) { "1RZ" } else { cell };
             let write = u32::from(action.as_bytes()[0] - b'0');
             if write >= width {
