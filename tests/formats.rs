@@ -25,6 +25,7 @@ const CASES: &[(&str, &str, &str)] = &[
     ("tmio/quoted.yaml", "", "rejected 1 rejected 1"),
     ("tmio/keys.yaml", "--input=1an,=#", "accepted 7 accept xy..=#"),
     ("tmio/keys.yaml", "--input=1z", "rejected 1 go xz"),
+    ("tmio/lax.yaml", "", "accepted 3 end #'"),
     ("tmio/aliases.yaml", "", "accepted 4 c 1123"),
     ("jflap/old.jff", "--input=aa", "accepted 3 q7 x"),
     ("jflap/old.jff", "--input=ab", "rejected 1 q3 b"),

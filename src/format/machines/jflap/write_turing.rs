@@ -22,8 +22,9 @@ pub fn write(source: &WindowTm) -> Result<Writing, String> {
     let mut machine = Ordinary::new(source, &TARGET)?;
     machine.drop_input();
     let mut warnings = std::mem::take(&mut machine.warnings);
+    let reserved = if source.tapes.len() > 1 { "~}" } else { "~}!" };
     let allowed =
-        |letter, c| (c == BLANK) == (letter == machine.blank as usize) && !"~!}".contains(c);
+        |letter, c| (c == BLANK) == (letter == machine.blank as usize) && !reserved.contains(c);
     let symbols = single_characters(&source.letters, allowed, &mut warnings)?;
     let symbol = |letter: Option<Letter>| match letter {
         None => "~".to_owned(),

@@ -83,6 +83,54 @@ struct Loader<'a> {
 }
 
 pub fn load(text: &str) -> Result<Rc<Node>, Mistake> {
+    load_strictly(text).or_else(|mistake| match made_strict(text) {
+        Some(strict) if strict != text => load_strictly(&strict).map_err(|later| {
+            let blames_tabs =
+                text.lines().any(|line| line.trim_start_matches(' ').starts_with('\t'));
+            if blames_tabs { mistake } else { later }
+        }),
+        _ => Err(mistake),
+    })
+}
+
+/// The site's parser is laxer than the standard about tabs, comments that touch a bracket or a
+/// quote, and the indentation of lines within brackets. This turns all those into spaces, byte for
+/// byte, so that places stay. `None` if a bracket or quote is left open.
+fn made_strict(text: &str) -> Option<String> {
+    let mut bytes = text.as_bytes().to_vec();
+    let (mut depth, mut at, mut may_start) = (0usize, 0, true);
+    while let Some(&byte) = bytes.get(at) {
+        let rest = &text[text.ceil_char_boundary(at + 1)..];
+        match byte {
+            b'#' if may_start || bytes[at - 1] == b' ' => {
+                let end = at + 1 + rest.find('\n').unwrap_or(rest.len());
+                bytes[at..end].fill(b' ');
+                at = end - 1;
+            }
+            b'\'' if may_start => at += rest.find('\'')? + 1,
+            b'"' if may_start => {
+                let mut escaped = false;
+                let closes = |c| {
+                    !std::mem::replace(&mut escaped, false) && {
+                        escaped = c == '\\';
+                        c == '"'
+                    }
+                };
+                at += rest.find(closes)? + 1;
+            }
+            b'[' | b'{' if may_start => depth += 1,
+            b']' | b'}' if depth > 0 => (depth, may_start) = (depth - 1, true),
+            b'\n' if depth == 0 => may_start = true,
+            b' ' | b'\t' | b'\n' => bytes[at] = b' ',
+            b',' if depth > 0 => may_start = true,
+            _ => may_start = byte == b':' && rest.starts_with([' ', '\t', '\n']),
+        }
+        at += 1;
+    }
+    String::from_utf8(bytes).ok().filter(|_| depth == 0)
+}
+
+fn load_strictly(text: &str) -> Result<Rc<Node>, Mistake> {
     let after_breaks = text.chars().enumerate().filter(|c| c.1 == '\n').map(|c| c.0 + 1);
     let mut loader = Loader {
         text,
