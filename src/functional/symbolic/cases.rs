@@ -3,7 +3,7 @@
 use super::evaluate::Scope;
 use super::execute::{Outcome, Settle};
 use super::path::World;
-use super::tree::Test;
+use super::tree::{Decision, Test};
 use crate::algebra::{Ema, SymbolId, Term};
 use crate::engine::limits::Budget;
 use crate::error::Error;
@@ -58,7 +58,7 @@ pub fn cases(ema: &Ema, defined: &[SymbolId], budget: &Budget) -> Result<Vec<Cas
         Ok(options)
     })?;
     let cases = paths.into_iter().map(|(decisions, options)| Case {
-        tests: decisions.iter().flat_map(|decision| decision.tests(sorts)).collect(),
+        tests: Decision::all_tests(&decisions, sorts),
         options,
     });
     Ok(cases.collect())

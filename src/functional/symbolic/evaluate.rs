@@ -2,6 +2,7 @@
 //! connectives and quantifiers are decided, variables replaced, and earlier writes read through.
 
 use super::facts::{is_created, mentions_created};
+use super::offset::with_one_offset;
 use super::path::{Path, Stop, stopped, too_many};
 use crate::algebra::{
     Binder, Definition, Domain, Op, Quantifier, Role, Rule, SortId, SortKind, SymbolId, Term,
@@ -401,30 +402,5 @@ impl Path<'_> {
             _ => {}
         }
         Ok(self.fit(value, declared.result))
-    }
-}
-
-/// Reads `succ(t)`, `pred(t)`, `t + 2` and `t - 2` as `t` and an offset.
-fn offset(term: &Term) -> Option<(&Term, Value)> {
-    let TermKind::Op(op, args) = term.kind() else { return None };
-    match (op, args.get(1).and_then(Term::value)) {
-        (Op::Succ, _) => Some((&args[0], Value::Int(1))),
-        (Op::Pred, _) => Some((&args[0], Value::Int(-1))),
-        (Op::Add, Some(by @ Value::Int(_))) => Some((&args[0], by.clone())),
-        (Op::Sub, Some(by @ Value::Int(_))) => Some((&args[0], number::sub(&Value::Int(0), by))),
-        _ => None,
-    }
-}
-
-/// Adds up an offset of an offset, so that a position stays `pos + n`.
-fn with_one_offset(term: Term) -> Term {
-    let Some((inner, outer)) = offset(&term) else { return term };
-    let Some((base, first)) = offset(inner) else { return term };
-    let (total, sort) = (number::add(&first, &outer), term.sort());
-    let moved = |op, by| Term::op(op, [base.clone(), Term::constant(by, sort)], sort);
-    match total {
-        Value::Int(0) => base.clone(),
-        _ if number::is_negative(&total) => moved(Op::Sub, number::sub(&Value::Int(0), &total)),
-        _ => moved(Op::Add, total),
     }
 }

@@ -1,19 +1,33 @@
 //! Functionals as terms: cases, proofs, composition.
 //!
-//! Everything here runs a model on an unknown state. `evaluate` and `execute` do that for terms and
+//! Most of this runs a model on an unknown state. `evaluate` and `execute` do that for terms and
 //! rules along one `path`, which forks at each test that its `facts` leave open. The number of
 //! paths can be exponential in the number of tests, so each operation stops at stated limits.
 
+mod agree;
+mod alike;
 mod cases;
+mod compose;
 mod evaluate;
 mod execute;
+mod exploration;
 mod facts;
+mod offset;
 mod path;
+mod presentation;
+mod prove;
+mod recover;
+mod sample;
 mod solver;
 mod sum;
 mod tree;
 
 pub use cases::{Case, cases};
+pub use compose::{plain, speedup};
 pub use evaluate::Assignment;
 pub use execute::Outcome;
+pub use exploration::{Exploration, exploration};
+pub use presentation::presentation;
+pub use prove::prove;
+pub use recover::{Recovered, RecoveryError, UpdateSet, recover, recover_choice};
 pub use tree::Test;

@@ -239,9 +239,16 @@ impl<'a> Path<'a> {
         }
         let taken = self.trail[self.decisions.len()].0;
         let answer = if taken < count { answer(taken) } else { Answer::UNDEFINED };
-        self.decisions.push(Decision { subject: subject.clone(), answer: answer.clone() });
-        self.facts.assume_defined(subject, taken < count)?;
-        match &answer {
+        let decision = Decision { subject: subject.clone(), answer: answer.clone() };
+        self.suppose(&decision)?;
+        self.decisions.push(decision);
+        Ok(answer)
+    }
+
+    /// Takes a decision as given, without a fork.
+    pub fn suppose(&mut self, Decision { subject, answer }: &Decision) -> Result<(), Stop> {
+        self.facts.assume_defined(subject, *answer != Answer::UNDEFINED)?;
+        match answer {
             Answer::Is(Value::Undef) => {}
             Answer::Is(Value::Bool(holds)) => self.facts.assume(subject, Some(*holds))?,
             Answer::Is(value) => {
@@ -250,14 +257,11 @@ impl<'a> Path<'a> {
             Answer::NoneOf(values) => {
                 for value in values.iter() {
                     self.tick(4)?;
-                    match value {
-                        Value::Bool(holds) => self.facts.assume(subject, Some(!holds))?,
-                        _ => self.facts.assume(&is(self.sorts(), subject, value), Some(false))?,
-                    }
+                    self.facts.assume(&is(self.sorts(), subject, value), Some(false))?;
                 }
             }
         }
-        Ok(answer)
+        Ok(())
     }
 
     pub fn is_defined(&mut self, term: &Term) -> Result<bool, Stop> {

@@ -3,6 +3,7 @@
 use std::iter::Peekable;
 use std::sync::Arc;
 
+use super::offset::base;
 use crate::algebra::{Op, Rule, RuleKind, SortId, Sorts, Term, TermKind, Value, deep};
 
 /// What a term turned out to be.
@@ -36,8 +37,12 @@ pub struct Test {
 }
 
 impl Decision {
-    /// The same as a conjunction of tests.
-    pub fn tests(&self, sorts: &Sorts) -> Vec<Test> {
+    /// A path as a conjunction of tests.
+    pub fn all_tests(path: &[Decision], sorts: &Sorts) -> Vec<Test> {
+        path.iter().flat_map(|decision| decision.tests(sorts)).collect()
+    }
+
+    fn tests(&self, sorts: &Sorts) -> Vec<Test> {
         let subject = &self.subject;
         let test = |term, outcome| Test { term, outcome };
         match &self.answer {
@@ -152,7 +157,9 @@ impl Tree<Rule> {
             }
         }
         let handled = |rule: &Rule| {
-            if guarded.is_empty() { *rule == otherwise } else { *rule == Rule::fail() }
+            guarded.is_empty() && *rule == otherwise
+                || *rule == Rule::fail()
+                    && (!guarded.is_empty() || needs(&otherwise, base(subject)))
         };
         if let Some(rule) = undefined.filter(|rule| !handled(rule)) {
             guarded.insert(0, (is_undefined(subject), rule));
@@ -165,4 +172,23 @@ impl Tree<Rule> {
             _ => Rule::first_of(guarded, otherwise),
         }
     }
+}
+
+/// Whether a rule made from a tree is plainly stuck where `term` is undefined.
+fn needs(rule: &Rule, term: &Term) -> bool {
+    let within = |whole: &Term| {
+        let mut found = false;
+        whole.walk(&mut |part| found |= part == term);
+        found && !matches!(whole.kind(), TermKind::Op(Op::IsUndef | Op::Or, _))
+    };
+    deep(|| match rule.kind() {
+        RuleKind::Update { args, .. } => args.iter().any(within),
+        RuleKind::Par(parts) => parts.iter().any(|part| needs(part, term)),
+        RuleKind::If { branches, .. } if within(&branches[0].0) => true,
+        RuleKind::If { .. }
+        | RuleKind::ChooseAmong(_)
+        | RuleKind::Create { .. }
+        | RuleKind::Fail(_) => rule.children().into_iter().all(|child| needs(child, term)),
+        _ => false,
+    })
 }

@@ -1,0 +1,57 @@
+//! Whether two models are written alike, up to the names of bound variables.
+
+use rustc_hash::FxHashMap;
+
+use crate::algebra::{Binder, Ema, Rule, RuleKind, Term, TermKind, Var};
+
+/// Whether the steps and the named rules are the same but for bound names and reasons to fail.
+pub fn written_alike(a: &Ema, b: &Ema) -> bool {
+    let numbered = |ema: &Ema| {
+        let mut numbers = Numbers::default();
+        let mut rules = vec![(Vec::new(), numbers.rule(ema.step()))];
+        for named in ema.named_rules() {
+            let parameters = named.parameters.iter().map(|var| numbers.var(var)).collect();
+            rules.push((parameters, numbers.rule(&named.body)));
+        }
+        rules
+    };
+    numbered(a) == numbered(b)
+}
+
+/// Numbers the variables in the order in which they are met.
+#[derive(Default)]
+struct Numbers(FxHashMap<u32, u32>);
+
+impl Numbers {
+    fn var(&mut self, var: &Var) -> Var {
+        let next = self.0.len() as u32;
+        Var { id: *self.0.entry(var.id).or_insert(next), name: "".into(), sort: var.sort }
+    }
+
+    fn term(&mut self, term: &Term) -> Term {
+        let inner = term.map_children(&mut |child| self.term(child));
+        let kind = match inner.kind() {
+            TermKind::Var(var) => TermKind::Var(self.var(var)),
+            TermKind::Quantified(which, binder, body) => {
+                let binder = Binder { var: self.var(&binder.var), domain: binder.domain.clone() };
+                TermKind::Quantified(*which, binder, body.clone())
+            }
+            _ => return inner,
+        };
+        Term::new(kind, term.sort())
+    }
+
+    fn rule(&mut self, rule: &Rule) -> Rule {
+        let inner = rule.map(&mut |term| self.term(term), &mut Rule::clone);
+        let mut kind = inner.map(&mut Term::clone, &mut |child| self.rule(child)).kind().clone();
+        match &mut kind {
+            RuleKind::Let { var, .. } | RuleKind::Create { var, .. } => *var = self.var(var),
+            RuleKind::Choose { binders, .. } | RuleKind::Forall { binders, .. } => {
+                binders.iter_mut().for_each(|binder| binder.var = self.var(&binder.var));
+            }
+            RuleKind::Fail(reason) => *reason = None,
+            _ => {}
+        }
+        kind.into()
+    }
+}
