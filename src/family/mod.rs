@@ -13,5 +13,6 @@ pub mod smm;
 mod table_text;
 pub mod theorem;
 pub mod tram;
+pub mod transition;
 pub mod turing;
 mod window;

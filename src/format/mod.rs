@@ -4,6 +4,7 @@ pub mod contract;
 pub mod decode;
 pub mod grammar;
 pub mod machines;
+mod listing;
 pub mod markov;
 pub mod ram;
 pub mod registry;

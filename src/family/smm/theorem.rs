@@ -1,0 +1,128 @@
+//! The theorem that section 5 sketches: storage modification machines are the EMAs of their class.
+
+use fastrand::Rng;
+
+use super::machine::{Graph, Smm};
+use super::to_ema::Symbols;
+use super::{class, from_ema, native};
+use crate::algebra::{Ema, State, Value};
+use crate::engine::limits::Budget;
+use crate::error::{Error, Mistake};
+use crate::family::shape::{Class, Shape, WhyNot};
+use crate::family::theorem::{Correspondence, Family, Machine};
+use crate::family::transition::from_ema::same_rows;
+use crate::family::transition::to_ema::{to_ema, word_for_word};
+use crate::family::transition::{Configuration, Part, compare, state};
+use crate::functional::comparison::Comparison;
+
+impl Smm {
+    fn direction_names(&self) -> String {
+        self.directions.iter().map(|direction| &*direction.name).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Machine for Smm {
+    fn class(&self) -> Class {
+        Class::Smm
+    }
+
+    fn to_ema(&self) -> Ema {
+        to_ema(&Symbols::of(self), &self.frame, &self.rows)
+    }
+
+    fn write(&self) -> String {
+        native::write(self)
+    }
+
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        vec![
+            ("states", self.frame.states.len().to_string()),
+            ("directions", self.direction_names()),
+            ("longest_path", self.longest_path().to_string()),
+        ]
+    }
+}
+
+impl Family for Smm {
+    const NATIVE: &'static [&'static str] = &["Smm"];
+
+    type Configuration = Configuration<Graph>;
+
+    fn read(source: &str) -> Result<Smm, Mistake> {
+        native::read(source)
+    }
+
+    fn recognise(ema: &Ema) -> Result<Shape, WhyNot> {
+        class::recognise(ema)
+    }
+
+    fn from_ema(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Smm, Error> {
+        from_ema::from_ema(ema, shape, budget)
+    }
+
+    fn successors(&self, configuration: &Self::Configuration) -> Vec<Self::Configuration> {
+        self.step(configuration)
+    }
+
+    fn configuration(_: &Ema, shape: &Shape, now: &State) -> Self::Configuration {
+        let node = |value: &Value| if let Value::Atom(atom) = value { Some(*atom) } else { None };
+        let tables = || shape.pointers.iter().filter_map(|&pointer| now.table(pointer));
+        let graph = Graph::reached(
+            shape.centre.and_then(|centre| node(&now.get(centre, &[]))),
+            tables().find_map(|table| node(table.otherwise())),
+            |from| tables().map(|table| node(&table.get(&[Value::Atom(from)]))).collect(),
+        );
+        state::configuration(shape, now, graph)
+    }
+
+    fn scramble(ema: &Ema, shape: &Shape, now: &mut State, random: &mut Rng) {
+        let bits = shape.input.map(|tape| ema.signature[tape.content].result);
+        let bit = |random: &mut Rng| bits.map(|bits| ema.sorts().nth(bits, random.u64(..2)));
+        state::scramble(ema, shape, now, random, |random| bit(random).unwrap_or_default());
+        let nodes = random.u64(1..6);
+        let mut node =
+            || if random.u8(..16) == 0 { Value::Undef } else { Value::Atom(random.u64(..nodes)) };
+        shape.centre.iter().for_each(|&centre| now.set(centre, &[], node()));
+        for &pointer in &shape.pointers {
+            (0..nodes).for_each(|from| now.set(pointer, &[Value::Atom(from)], node()));
+        }
+        now.next_atom = nodes;
+    }
+
+    fn same_machine(&self, other: &Smm, budget: &Budget) -> Option<bool> {
+        if self.directions == other.directions && same_rows(&self.rows, &other.rows) {
+            return Some(true);
+        }
+        let (ours, theirs) = (Symbols::of(self), Symbols::of(other));
+        let a = word_for_word(&ours, &self.frame, &self.rows);
+        let b = word_for_word(&theirs, &other.frame, &other.rows);
+        compare::same_transitions(&a, &b, &ours.shape, budget)
+    }
+
+    fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Comparison {
+        compare::compare(a, b, shape, budget)
+    }
+
+    fn correspondence(&self, ema: &Ema, shape: &Shape) -> Vec<Correspondence> {
+        let name = |part| self.frame.names.of(part);
+        let storage = vec![
+            [
+                "nodes".into(),
+                "the nodes of the graph".into(),
+                format!("the atoms of `{}`", name(Part::Nodes)),
+            ],
+            [
+                "centre".into(),
+                "the node where paths start".into(),
+                format!("the dynamic `{}`", name(Part::Centre)),
+            ],
+            [
+                "directions".into(),
+                self.direction_names(),
+                "a dynamic function on nodes for each".into(),
+            ],
+            ["new".into(), "a node joins the graph".into(), "`create`".into()],
+        ];
+        compare::correspondence(&self.frame, self.rows.all().len(), ema, shape, storage)
+    }
+}

@@ -1,0 +1,124 @@
+//! Theorem 4.3: transition RAMs are the EMAs of their class.
+
+use fastrand::Rng;
+
+use super::machine::Tram;
+use super::to_ema::Symbols;
+use super::{from_ema, native};
+use crate::algebra::{Ema, SortId, State, Value};
+use crate::engine::limits::Budget;
+use crate::error::{Error, Mistake};
+use crate::family::shape::{Class, Shape, WhyNot};
+use crate::family::theorem::{Correspondence, Family, Machine};
+use crate::family::transition::from_ema::same_rows;
+use crate::family::transition::to_ema::{to_ema, word_for_word};
+use crate::family::transition::{Cells, Configuration, Part, compare, state};
+use crate::functional::comparison::Comparison;
+
+impl Machine for Tram {
+    fn class(&self) -> Class {
+        Class::Tram
+    }
+
+    fn to_ema(&self) -> Ema {
+        to_ema(&Symbols::of_ema(self), &self.frame, &self.rows)
+    }
+
+    fn write(&self) -> String {
+        native::write(self)
+    }
+
+    fn facts(&self) -> Vec<(&'static str, String)> {
+        let (named, k) = self.reach();
+        let fits = self.beyond_the_paper().map_or("yes".into(), |why| format!("no: {why}"));
+        vec![
+            ("states", self.frame.states.len().to_string()),
+            ("n", named.len().to_string()),
+            ("k", k.to_string()),
+            ("fits_definition_4_1", fits),
+        ]
+    }
+}
+
+impl Family for Tram {
+    const NATIVE: &'static [&'static str] = &["Tram"];
+
+    type Configuration = Configuration<Cells>;
+
+    fn read(source: &str) -> Result<Tram, Mistake> {
+        native::read(source)
+    }
+
+    fn recognise(ema: &Ema) -> Result<Shape, WhyNot> {
+        from_ema::recognise(ema)
+    }
+
+    fn from_ema(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Tram, Error> {
+        from_ema::from_ema(ema, shape, budget)
+    }
+
+    fn successors(&self, configuration: &Self::Configuration) -> Vec<Self::Configuration> {
+        self.step(configuration)
+    }
+
+    fn configuration(_: &Ema, shape: &Shape, now: &State) -> Self::Configuration {
+        let registers = shape.registers.map(|registers| state::cells_of(now, registers));
+        state::configuration(shape, now, registers.unwrap_or_default())
+    }
+
+    fn scramble(ema: &Ema, shape: &Shape, now: &mut State, random: &mut Rng) {
+        let Some(registers) = shape.registers else { return };
+        let least = if ema.signature[registers].result == SortId::NAT { 0 } else { -2 };
+        // Small values make tests true and addresses meet.
+        let item = |random: &mut Rng| match random.u8(..24) {
+            0 => Value::Undef,
+            1 => Value::Int(i64::MAX - random.i64(0..2)),
+            2..=4 => Value::Int(random.i64(least * 20..40)),
+            _ => Value::Int(random.i64(least..5)),
+        };
+        state::scramble(ema, shape, now, random, item);
+        (0..random.i64(0..12)).for_each(|at| now.set(registers, &[Value::Int(at)], item(random)));
+    }
+
+    fn same_machine(&self, other: &Tram, budget: &Budget) -> Option<bool> {
+        let alike = self.values == other.values && self.operations == other.operations;
+        if alike && same_rows(&self.rows, &other.rows) {
+            return Some(true);
+        }
+        let (ours, theirs) = (Symbols::of_ema(self), Symbols::of_ema(other));
+        let a = word_for_word(&ours, &self.frame, &self.rows);
+        let b = word_for_word(&theirs, &other.frame, &other.rows);
+        compare::same_transitions(&a, &b, &ours.shape, budget)
+    }
+
+    fn compare(a: &Ema, b: &Ema, shape: &Shape, budget: &Budget) -> Comparison {
+        compare::compare(a, b, shape, budget)
+    }
+
+    fn correspondence(&self, ema: &Ema, shape: &Shape) -> Vec<Correspondence> {
+        let (name, (named, k)) = (|part| self.frame.names.of(part), self.reach());
+        let mut storage = vec![
+            [
+                "values".into(),
+                "what a register holds".into(),
+                format!("the sort `{:?}`", self.values),
+            ],
+            [
+                "addresses".into(),
+                "the numbers of the registers".into(),
+                format!("the copy `{}` of `Nat`, with `cast`", name(Part::Addresses)),
+            ],
+            [
+                "registers".into(),
+                format!("n = {} named by number, addressing k = {k} deep", named.len()),
+                format!("the dynamic input `{}`", name(Part::Registers)),
+            ],
+        ];
+        if !self.operations.is_empty() {
+            let names = self.operations.iter().map(|operation| format!("`{}`", operation.name));
+            let names = names.collect::<Vec<_>>().join(", ");
+            storage.push(["operations".into(), names.clone(), format!("the static {names}")]);
+        }
+        compare::correspondence(&self.frame, self.rows.all().len(), ema, shape, storage)
+    }
+}

@@ -1,0 +1,310 @@
+//! What the `Tram(...)` and `Smm(...)` files share: names, states, tapes and rows.
+
+use indexmap::{IndexMap, IndexSet};
+use num_bigint::BigInt;
+use serde::Deserialize;
+use strum::IntoEnumIterator;
+
+use super::state::cells_of;
+use super::table::{Cells, Ending, Frame, Head, Names, Part, Row, Rows, Step, Test};
+use crate::algebra::{Definition, Role, Signature, SortId, SortKind, Sorts};
+use crate::engine::limits::Budget;
+use crate::engine::reference::initial_state;
+use crate::error::Mistake;
+use crate::family::rows::Control;
+use crate::lang::ron::{self, Map, Text, Texts, Writer, block, quote, quote_list};
+use crate::lang::{is_identifier, read_definition};
+
+/// How many nodes one step may make: each is a `create` inside the last.
+pub const MAX_NEW: u32 = 64;
+/// How many tests a row may have: each is an `if` inside the last.
+pub const MAX_TESTS: usize = 400;
+
+#[derive(Deserialize)]
+#[serde(rename = "Row", deny_unknown_fields)]
+pub struct RowSyntax {
+    state: Text,
+    #[serde(default)]
+    when: Texts,
+    new: Option<Text>,
+    #[serde(default)]
+    set: Map<Texts>,
+    read: Option<Text>,
+    #[serde(default)]
+    output: Texts,
+    #[serde(default)]
+    put: Map<Texts>,
+    advance: Option<Text>,
+    next: Option<Text>,
+    halt: Option<Text>,
+    stuck: Option<Text>,
+}
+
+/// What a term of a row is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Use {
+    Test,
+    Location,
+    Value,
+    Output,
+}
+
+/// Refuses a name that a symbol or a sort cannot have.
+pub fn check_name(name: &str) -> Result<(), String> {
+    if is_identifier(name) && name != "status" {
+        return Ok(());
+    }
+    Err(format!("`{name}` cannot be a name: use letters, digits and `_`, and no keyword"))
+}
+
+/// The `names` field. `foreign` are the parts that this family lacks.
+pub fn read_names(given: &Map<Text>, foreign: &[Part]) -> Result<Names, Mistake> {
+    let mut names = Names::default();
+    let parts = || Part::iter().filter(|part| !foreign.contains(part));
+    for (key, name) in given.entries()? {
+        let part = parts().find(|&part| <&str>::from(part) == key.value).ok_or_else(|| {
+            let known: Vec<&str> = parts().map(Into::into).collect();
+            key.mistake(format!("this machine has no part `{}`", key.value))
+                .help(format!("expected one of: {}", known.join(", ")))
+                .suggest(&key.value, known)
+        })?;
+        check_name(&name.value).map_err(|why| name.mistake(why))?;
+        names.give(part, &name.value);
+    }
+    Ok(names)
+}
+
+/// A table such as `{1: 5, else: 0}` or `[3, 4]`, or else the items that `list` finds.
+pub fn read_cells(
+    text: &Text,
+    items: &SortKind,
+    list: impl Fn(&str) -> Result<Cells, Mistake>,
+) -> Result<Cells, Mistake> {
+    if !text.value.trim_start().starts_with(['{', '[']) {
+        return list(&text.value).map_err(|mistake| text.locate(mistake));
+    }
+    let mut sorts = Sorts::default();
+    let items = sorts.find(items).unwrap_or_else(|| sorts.declare("Bit", items.clone()));
+    let mut signature = Signature::new(sorts);
+    let table = signature.declare("", Role::Static, [SortId::NAT], items, Definition::UNDEFINED);
+    signature[table].definition = read_definition(&signature, table, text)?.into();
+    let state = initial_state(&signature, &Budget::default());
+    state.map(|state| cells_of(&state, table)).map_err(|limit| text.mistake(limit.to_string()))
+}
+
+/// A list with `between` between its items, or else a table.
+pub fn write_cells(cells: &Cells, between: &str) -> String {
+    let shown = |item: &Option<BigInt>| item.as_ref().map_or("undef".into(), BigInt::to_string);
+    quote(&match cells.items() {
+        Some(items) => items.into_iter().map(BigInt::to_string).collect::<Vec<_>>().join(between),
+        None => {
+            let points = cells.points.iter().map(|(at, item)| format!("{at}: {}", shown(item)));
+            let rest = cells.otherwise.iter().map(|item| format!("else: {item}"));
+            format!("{{{}}}", points.chain(rest).collect::<Vec<_>>().join(", "))
+        }
+    })
+}
+
+fn is_undef(text: &Text) -> bool {
+    text.bare && text.value == "undef"
+}
+
+/// The control states, by name.
+pub struct States(IndexSet<String>);
+
+impl States {
+    pub fn read(names: &[Text], source: &str) -> Result<States, Mistake> {
+        ron::distinct(names)?;
+        if let Some(empty) = names.iter().find(|name| name.value.is_empty()) {
+            return Err(empty.mistake("a state needs a name"));
+        }
+        if names.is_empty() {
+            let span = source.find("states:").map(|at| at..at + "states".len());
+            return Err(Mistake { span, ..Mistake::new("a machine needs at least one state") });
+        }
+        Ok(States(names.iter().map(|name| name.value.clone()).collect()))
+    }
+
+    pub fn named(&self, name: &Text) -> Result<Control, Mistake> {
+        self.0.get_index_of(&name.value).map(|state| state as Control).ok_or_else(|| {
+            let mistake = name.mistake(format!("`{}` is not a state", name.value));
+            mistake.help("add it to `states`").suggest(&name.value, &self.0)
+        })
+    }
+
+    fn or_undefined(&self, name: &Text) -> Result<Option<Control>, Mistake> {
+        (!is_undef(name)).then(|| self.named(name)).transpose()
+    }
+
+    pub fn into_names(self) -> Vec<String> {
+        self.0.into_iter().collect()
+    }
+}
+
+fn distance(text: &Option<Text>) -> Result<Option<u32>, Mistake> {
+    let cells =
+        |text: &Text| (!is_undef(text)).then(|| text.number("a number of cells")).transpose();
+    text.as_ref().map_or(Ok(Some(0)), cells)
+}
+
+/// The tests for a head that has lost its place. The blank keeps them apart from every term.
+const PLACED: [(&str, Head, bool); 4] = [
+    ("input head = undef", Head::Input, false),
+    ("input head != undef", Head::Input, true),
+    ("output head = undef", Head::Output, false),
+    ("output head != undef", Head::Output, true),
+];
+
+impl RowSyntax {
+    /// `term` reads a term, given how many nodes the row makes. `nodes` says whether it may.
+    pub fn read<E: Clone>(
+        &self,
+        states: &States,
+        nodes: bool,
+        term: &impl Fn(&Text, Use, u32) -> Result<E, Mistake>,
+    ) -> Result<Row<E>, Mistake> {
+        let state = states.or_undefined(&self.state)?;
+        let mut step = Step::to(self.next.as_ref().map_or(Ok(state), |n| states.or_undefined(n))?);
+        if let Some(text) = &self.new {
+            step.new = text.number("a number of nodes")?;
+            if !nodes {
+                return Err(text.mistake("only a storage modification machine makes nodes"));
+            } else if step.new > MAX_NEW {
+                return Err(text.mistake(format!("a step may make up to {MAX_NEW} nodes")));
+            }
+        }
+        let new = step.new;
+        let all = |texts: &Texts, purpose| -> Result<Vec<E>, Mistake> {
+            texts.0.iter().map(|text| term(text, purpose, new)).collect()
+        };
+        for (location, values) in self.set.entries()? {
+            let location = term(location, Use::Location, new)?;
+            let values = all(values, Use::Value)?.into_iter();
+            step.set.extend(values.map(|value| (location.clone(), value)));
+        }
+        step.read = distance(&self.read)?;
+        step = step.appending(all(&self.output, Use::Output)?);
+        let mut by_hand = self.put.entries()?.iter().map(|put| &put.0).chain(&self.advance);
+        if let Some(text) = by_hand.next() {
+            if !step.output.is_empty() {
+                return Err(text.mistake("a row has `output`, or else `put` and `advance`"));
+            }
+            step.advance = distance(&self.advance)?;
+        }
+        for (cells, items) in self.put.entries()? {
+            let cells: u32 = cells.number("a number of cells")?;
+            step.output.extend(all(items, Use::Output)?.into_iter().map(|item| (cells, item)));
+        }
+        if let Some(text) = &self.halt {
+            let ending = Ending::iter().find(|&ending| <&str>::from(ending) == text.value);
+            step.halt = Some(ending.ok_or_else(|| {
+                let mistake = text.mistake("`halt` is `accept` or `reject`");
+                mistake.suggest(&text.value, ["accept", "reject"])
+            })?);
+        }
+        let acts = self.next.is_some()
+            || step.halt.is_some()
+            || step.new as usize + step.set.len() + step.output.len() > 0
+            || (step.read, step.advance) != (Some(0), Some(0));
+        let step = match &self.stuck {
+            Some(reason) if acts => return Err(reason.mistake("a `stuck` row does nothing else")),
+            Some(reason) => Err(reason.value.clone()),
+            None => Ok(step),
+        };
+        if let Some(extra) = self.when.0.get(MAX_TESTS) {
+            return Err(extra.mistake(format!("a row may have up to {MAX_TESTS} tests")));
+        }
+        let tests = self.when.0.iter().map(|text| {
+            match PLACED.iter().find(|known| known.0 == text.value) {
+                Some(&(_, head, placed)) => Ok(Test::Placed(head, placed)),
+                None => term(text, Use::Test, new).map(Test::Holds),
+            }
+        });
+        Ok(Row { state, tests: tests.collect::<Result<_, _>>()?, step, line: self.state.line() })
+    }
+}
+
+/// Gives the machine each tape that its rows use, empty unless the file says otherwise.
+pub fn add_tapes<E>(frame: &mut Frame, rows: &Rows<E>, reads: impl Fn(&E) -> bool) {
+    let steps = || rows.all().iter().flat_map(|row| &row.step);
+    let tests = || rows.all().iter().flat_map(|row| &row.tests);
+    let asks = |head| tests().any(|test| matches!(test, Test::Placed(own, _) if *own == head));
+    if rows.terms().any(reads) || asks(Head::Input) || steps().any(|step| step.read != Some(0)) {
+        frame.input.get_or_insert_default();
+    }
+    if asks(Head::Output) || steps().any(|step| !step.output.is_empty() || step.advance != Some(0))
+    {
+        frame.output.get_or_insert_default();
+    }
+}
+
+/// One item as itself, and several as a list.
+fn one_or_list(items: &[String]) -> String {
+    if let [only] = items { only.clone() } else { format!("[{}]", items.join(", ")) }
+}
+
+fn write_map(entries: impl Iterator<Item = (String, String)>) -> String {
+    let mut map: IndexMap<String, Vec<String>> = IndexMap::new();
+    entries.for_each(|(key, value)| map.entry(key).or_default().push(quote(&value)));
+    let entries = map.iter().map(|(key, values)| format!("{key}: {}", one_or_list(values)));
+    format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
+}
+
+fn write_row<E>(frame: &Frame, row: &Row<E>, term: &impl Fn(&E) -> String) -> String {
+    let state = |state: Option<Control>| {
+        state.map_or("undef".into(), |state| quote(&frame.states[state as usize]))
+    };
+    let distance = |cells: Option<u32>| cells.map_or("undef".into(), |cells| cells.to_string());
+    let test = |test: &Test<E>| match test {
+        Test::Holds(test) => term(test),
+        Test::Placed(head, placed) => PLACED
+            .iter()
+            .filter(|known| (known.1, known.2) == (*head, *placed))
+            .map(|known| known.0)
+            .collect(),
+    };
+    let mut fields = vec![format!("state: {}", state(row.state))];
+    let mut field = |shown: bool, name: &str, value: &dyn Fn() -> String| {
+        fields.extend(shown.then(|| format!("{name}: {}", value())));
+    };
+    field(!row.tests.is_empty(), "when", &|| quote_list(row.tests.iter().map(test)));
+    match &row.step {
+        Err(reason) => field(true, "stuck", &|| quote(reason)),
+        Ok(step) => {
+            let (writes, appends) = (!step.output.is_empty(), step.appends());
+            let set = || step.set.iter().map(|set| (quote(&term(&set.0)), term(&set.1)));
+            let put = || step.output.iter().map(|put| (put.0.to_string(), term(&put.1)));
+            field(step.new > 0, "new", &|| step.new.to_string());
+            field(!step.set.is_empty(), "set", &|| write_map(set()));
+            field(step.read != Some(0), "read", &|| distance(step.read));
+            field(writes && appends, "output", &|| quote_list(put().map(|put| put.1)));
+            field(writes && !appends, "put", &|| write_map(put()));
+            field(!appends && step.advance != Some(0), "advance", &|| distance(step.advance));
+            field(step.next != row.state, "next", &|| state(step.next));
+            field(step.halt.is_some(), "halt", &|| quote(step.halt.map_or("", Into::into)));
+        }
+    }
+    format!("({})", fields.join(", "))
+}
+
+/// The fields after the storage's own. `between` stands between the items of a tape.
+pub fn finish<E>(
+    mut file: Writer,
+    frame: &Frame,
+    rows: &Rows<E>,
+    between: &str,
+    term: &impl Fn(&E) -> String,
+) -> String {
+    let name = |(part, name): (Part, &str)| format!("{}: {}", quote(part.into()), quote(name));
+    file.items("names", "{", &frame.names.unusual().map(name).collect::<Vec<_>>(), "}");
+    for (field, tape) in [("input", &frame.input), ("output", &frame.output)] {
+        tape.iter().for_each(|cells| file.field(field, &write_cells(cells, between)));
+    }
+    file.field("states", &quote_list(&frame.states));
+    if frame.start != 0 {
+        file.field("start", &quote(&frame.states[frame.start as usize]));
+    }
+    let rows: Vec<String> = rows.all().iter().map(|row| write_row(frame, row, term)).collect();
+    file.field("rows", &block("[", &rows, "]", 1));
+    file.finish()
+}
