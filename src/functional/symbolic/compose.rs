@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::evaluate::Scope;
-use super::execute::{MAX_OPTIONS, Outcome, Settle};
+use super::execute::{MAX_CALLS, MAX_OPTIONS, Outcome, Settle};
 use super::facts::mentions_created;
 use super::path::{Path, Stop, World, starts_total, too_many};
 use crate::algebra::{
@@ -30,8 +30,14 @@ pub fn plain(ema: &Ema, budget: &Budget) -> Result<Ema, Error> {
     }
     let mut world = World::new(&ema.signature, &[], budget)?;
     world.running = false;
-    let mut flattener =
-        Flattener { ema, world, recursive: recursive_rules(ema), inlined: 0, calls: false };
+    let mut flattener = Flattener {
+        ema,
+        world,
+        recursive: recursive_rules(ema),
+        inlined: 0,
+        depth: 0,
+        calls: false,
+    };
     let functional = flattener.functional(ema.functional())?;
     let mut named = Vec::new();
     if flattener.calls {
@@ -73,6 +79,17 @@ pub fn recursive_rules(ema: &Ema) -> Vec<bool> {
     (0..calls.len()).map(returns).collect()
 }
 
+/// Whether an external symbol occurs in the rule, or in a named rule if it calls any.
+fn asks(ema: &Ema, rule: &Rule) -> bool {
+    let (mut asks, mut calls) = (false, false);
+    rule.walk(&mut |part| calls |= matches!(part.kind(), RuleKind::Call { .. }));
+    let named = ema.named_rules().iter().filter(|_| calls).map(|named| &named.body);
+    for rule in named.chain([rule]) {
+        rule.walk(&mut |part| asks |= part.terms().into_iter().any(Term::asks));
+    }
+    asks
+}
+
 /// The term as it is passed to a parameter of this sort.
 pub fn passed(ema: &Ema, arg: &Term, sort: SortId) -> Term {
     let fits = match ema.sorts().kind(sort) {
@@ -88,6 +105,7 @@ struct Flattener<'a> {
     world: World<'a>,
     recursive: Vec<bool>,
     inlined: usize,
+    depth: usize,
     /// Whether a call is left.
     calls: bool,
 }
@@ -113,6 +131,10 @@ impl Flattener<'_> {
     fn rule(&mut self, rule: &Rule) -> Result<Rule, Error> {
         let ema = self.ema;
         match rule.kind() {
+            RuleKind::Seq(_) if ema.traits().asks && asks(ema, rule) => Err(Error::new(format!(
+                "the `seq` at line {} asks the environment, so cases cannot replace it",
+                rule.line()
+            ))),
             RuleKind::Seq(_) => {
                 let composed =
                     by_cases(&self.world, |path| path.rule(ema, rule, &mut Scope::default()));
@@ -124,7 +146,12 @@ impl Flattener<'_> {
                 if self.inlined > MAX_INLINED {
                     return too_many("rules in place of calls", MAX_INLINED);
                 }
+                if self.depth == MAX_CALLS {
+                    return too_many("nested calls of named rules", MAX_CALLS);
+                }
+                self.depth += 1;
                 let mut body = deep(|| self.rule(&named.body))?;
+                self.depth -= 1;
                 let mut asking = Vec::new();
                 for (at, (var, arg)) in named.parameters.iter().zip(args).enumerate().rev() {
                     let bind = |body| {
@@ -191,8 +218,9 @@ pub fn writable(rule: Rule) -> Result<Rule, Error> {
 
 /// A model of which one step is `k` steps of this one: fewer if it halts or its next step is stuck.
 ///
-/// A symbol that is declared with a value everywhere, and that no step makes undefined, is taken to
-/// have one. So a tape is never tested for undefined, and positions stay of the form `pos + n`.
+/// A symbol that starts with a value everywhere, and that no step makes undefined, is taken to have
+/// one. Of the inputs that goes only for tapes and registers, the functions on a copy of the numbers.
+/// So a tape is never tested for undefined, and positions stay of the form `pos + n`.
 pub fn speedup(ema: &Ema, k: u64, budget: &Budget) -> Result<Ema, Error> {
     if k == 0 {
         return Err(Error::new("one step must stand for at least one step"));
@@ -216,10 +244,14 @@ pub fn speedup(ema: &Ema, k: u64, budget: &Budget) -> Result<Ema, Error> {
 fn always_defined(ema: &Ema, budget: &Budget) -> Result<Vec<SymbolId>, Error> {
     let signature = &ema.signature;
     let World { start, fixed, .. } = World::new(signature, &[], budget)?;
+    let is_total = |&symbol: &SymbolId| {
+        let is_tape = matches!(signature[symbol].args[..], [cell] if ema.sorts().is_copy(cell));
+        (is_tape || !signature[symbol].role.is_input())
+            && fixed[symbol.index()]
+            && starts_total(signature, &start, symbol)
+    };
     let candidates = signature.dynamic().chain(signature.with_role(Role::StaticInput));
-    let mut defined: Vec<SymbolId> = candidates
-        .filter(|&symbol| fixed[symbol.index()] && starts_total(signature, &start, symbol))
-        .collect();
+    let mut defined: Vec<SymbolId> = candidates.filter(is_total).collect();
     loop {
         let mut lost = BTreeSet::new();
         let work = |path: &mut Path| {

@@ -6,7 +6,8 @@ use crate::algebra::{Binder, Ema, Rule, RuleKind, Term, Var, deep};
 
 /// The most ways to take one step, and the most updates of one.
 pub const MAX_OPTIONS: usize = 1 << 16;
-const MAX_CALLS: usize = 200;
+/// The deepest chain of calls that is followed.
+pub const MAX_CALLS: usize = 200;
 
 /// One way to take a step.
 #[derive(Clone, Debug, Default, PartialEq)]

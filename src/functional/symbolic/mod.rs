@@ -3,6 +3,8 @@
 //! Most of this runs a model on an unknown state. `evaluate` and `execute` do that for terms and
 //! rules along one `path`, which forks at each test that its `facts` leave open. The number of
 //! paths can be exponential in the number of tests, so each operation stops at stated limits.
+//!
+//! At the atoms of the reserve, every state is taken to give a table its declared `else` value.
 
 mod agree;
 mod alike;
@@ -12,6 +14,8 @@ mod evaluate;
 mod execute;
 mod exploration;
 mod facts;
+mod history;
+mod interactive;
 mod offset;
 mod path;
 mod presentation;
@@ -20,6 +24,8 @@ mod recover;
 mod sample;
 mod solver;
 mod sum;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use cases::{Case, cases};
@@ -27,6 +33,7 @@ pub use compose::{plain, speedup};
 pub use evaluate::Assignment;
 pub use execute::Outcome;
 pub use exploration::{Exploration, exploration};
+pub use interactive::{compare_interactive, normal_form};
 pub use presentation::presentation;
 pub use prove::prove;
 pub use recover::{Recovered, RecoveryError, UpdateSet, recover, recover_choice};

@@ -343,6 +343,21 @@ impl<'a> Path<'a> {
         if let Some(value) = self.known(term) {
             return Ok(Some(value));
         }
+        // After "none of these", most ways would be run only to find that they cannot occur.
+        let excludes = |made: &Decision| {
+            made.subject == *term
+                && matches!(&made.answer, Answer::NoneOf(values) if !values.is_empty())
+        };
+        let open: Option<Vec<Value>> = self.decisions.iter().any(excludes).then(|| {
+            let sorts = self.sorts();
+            (0..count)
+                .map(&listed)
+                .filter(|value| self.facts.truth(&is(sorts, term, value)) != Some(false))
+                .collect()
+        });
+        let count = open.as_ref().map_or(count, Vec::len);
+        let listed =
+            |way: usize| open.as_ref().map_or_else(|| listed(way), |open| open[way].clone());
         let answer = self.fork(term, count + 1, |way| match way < count {
             true => Answer::Is(listed(way)),
             false => Answer::NoneOf((0..count).map(&listed).collect()),

@@ -34,6 +34,11 @@ struct Leaf {
 /// The same functional as a presentation, or a `Choice` of them, with no case that is known not to
 /// occur. A model that creates atoms, asks the environment or takes large steps is an error.
 pub fn presentation(ema: &Ema, budget: &Budget) -> Result<Ema, Error> {
+    if ema.traits().asks {
+        return Err(Error::new(
+            "a presentation cannot express a question to the environment: all its tests are read at once",
+        ));
+    }
     let mut world = World::new(&ema.signature, &[], budget)?;
     world.max_cases = MAX_CASES;
     let step = |path: &mut Path| path.step(ema, &mut Scope::default(), Settle::Locations);

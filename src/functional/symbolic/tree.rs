@@ -179,11 +179,15 @@ fn needs(rule: &Rule, term: &Term) -> bool {
     let within = |whole: &Term| {
         let mut found = false;
         whole.walk(&mut |part| found |= part == term);
-        found && !matches!(whole.kind(), TermKind::Op(Op::IsUndef | Op::Or, _))
+        found && !whole.asks() && !matches!(whole.kind(), TermKind::Op(Op::IsUndef | Op::Or, _))
     };
     deep(|| match rule.kind() {
         RuleKind::Update { args, .. } => args.iter().any(within),
-        RuleKind::Par(parts) => parts.iter().any(|part| needs(part, term)),
+        RuleKind::Par(parts) => {
+            !parts.iter().any(|part| matches!(part.kind(), RuleKind::Issue(_)))
+                && parts.iter().any(|part| needs(part, term))
+        }
+        RuleKind::If { branches, .. } if branches.iter().any(|branch| branch.0.asks()) => false,
         RuleKind::If { branches, .. } if within(&branches[0].0) => true,
         RuleKind::If { .. }
         | RuleKind::ChooseAmong(_)
