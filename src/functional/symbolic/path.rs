@@ -367,8 +367,12 @@ impl<'a> Path<'a> {
 
     /// Whether two lists of defined terms are equal, place by place.
     pub fn all_equal(&mut self, a: &[Term], b: &[Term]) -> Result<bool, Stop> {
-        let tests: Vec<Term> =
-            a.iter().zip(b).filter(|(a, b)| a != b).map(|(a, b)| a.equals(b)).collect();
+        let tests: Vec<Term> = a
+            .iter()
+            .zip(b)
+            .filter(|(a, b)| a != b)
+            .map(|(a, b)| equality(self.sorts(), a, b))
+            .collect();
         if tests.iter().any(|test| self.facts.truth(test) == Some(false)) {
             return Ok(false);
         }
@@ -389,6 +393,20 @@ impl<'a> Path<'a> {
             (true, true) => self.all_equal(std::slice::from_ref(a), std::slice::from_ref(b)),
             (a, b) => Ok(a == b),
         }
+    }
+}
+
+/// The test that two defined terms are equal. Two addresses are compared as the values cast to them.
+fn equality(sorts: &Sorts, a: &Term, b: &Term) -> Term {
+    let inner = |term: &Term| match term.kind() {
+        TermKind::Op(Op::Cast, args) => Some(args[0].clone()),
+        _ => None,
+    };
+    match (inner(a), inner(b), a.value().or(b.value())) {
+        (Some(a), Some(b), _) if sorts.mix(a.sort(), b.sort()) => a.equals(&b),
+        (Some(term), _, Some(value @ Value::Int(_)))
+        | (_, Some(term), Some(value @ Value::Int(_))) => is(sorts, &term, value),
+        _ => a.equals(b),
     }
 }
 

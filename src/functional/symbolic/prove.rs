@@ -19,13 +19,15 @@ use crate::error::Error;
 use crate::functional::comparison::{Comparison, family};
 
 /// The most cases of one proof.
-pub const MAX_PROOF_CASES: usize = 400_000;
+const MAX_PROOF_CASES: usize = 400_000;
+/// The most options of a choice that are compared pair by pair.
+const MAX_PAIRED_OPTIONS: usize = 100;
 /// How many failing cases are searched for a state, and with how many starts each.
 pub const FAILING_CASES: usize = 24;
 pub const STARTS: usize = 4;
 /// How many random states are tried before the proof, and after it has failed.
 const FIRST_STATES: usize = 8;
-pub const MORE_STATES: usize = 500;
+const MORE_STATES: usize = 500;
 /// The time for the steps from one state. The search ends once a few have run out of it.
 const STEP_TIME: Duration = Duration::from_millis(500);
 const MAX_SLOW_STATES: usize = 6;
@@ -54,14 +56,22 @@ fn compare(a: &Ema, b: &Ema, defined: &[SymbolId], budget: &Budget) -> Result<Co
     {
         return Ok(Comparison::Different(state));
     }
-    let parts = independent_parts(a, b);
+    let (parts, options) = (independent_parts(a, b), [a, b].map(options));
     let mut reason = NOT_PROVED.to_owned();
     for unfolds in [false, true] {
         world.unfolds = unfolds;
-        let holds = |(a, b): &(Ema, Ema)| {
+        let holds = |a: &Ema, b: &Ema| {
             written_alike(a, b) || failing(&world, a, b, 1) == (Vec::new(), None)
         };
-        if parts.len() > 1 && parts.iter().all(holds) {
+        let covered = |these: &[Ema], those: &[Ema]| {
+            let twin = |at: usize, option| {
+                those.iter().cycle().skip(at).take(those.len()).any(|other| holds(option, other))
+            };
+            !these.is_empty() && these.iter().enumerate().all(|(at, option)| twin(at, option))
+        };
+        if !parts.is_empty() && parts.iter().all(|(a, b)| holds(a, b))
+            || covered(&options[0], &options[1]) && covered(&options[1], &options[0])
+        {
             return Ok(Comparison::Equivalent);
         }
         let (cases, error) = failing(&world, a, b, FAILING_CASES);
@@ -107,6 +117,18 @@ fn failing(world: &World, a: &Ema, b: &Ema, most: usize) -> (Vec<Vec<Test>>, Opt
         },
     );
     (cases, ended.err())
+}
+
+/// The options of a model that is one choice among a few. Two such models are equivalent if each
+/// option of one is equivalent to some option of the other.
+fn options(ema: &Ema) -> Vec<Ema> {
+    match ema.step().kind() {
+        RuleKind::ChooseAmong(options) if options.len() <= MAX_PAIRED_OPTIONS => options
+            .iter()
+            .map(|option| ema.with_functional(Functional::Rules(vec![option.clone()])))
+            .collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// The models cut into pairs of parts such that no two pairs update one symbol. If each pair is

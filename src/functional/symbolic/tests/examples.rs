@@ -100,18 +100,17 @@ fn symbols_may_be_taken_as_always_defined() {
 }
 
 #[test]
-fn independent_rules_are_proved_one_by_one() {
-    let wide = |guard: &str| {
-        let symbols: Vec<String> = (0..40).map(|i| format!(r#""x{i}": "Int""#)).collect();
-        let rules: Vec<String> =
-            (0..40).map(|i| format!(r#""if x{i} {guard} then x{i} := 0""#)).collect();
-        read(&format!(
-            "Ema(dynamic: {{{}}}, functional: Rules([{}]))",
-            symbols.join(","),
-            rules.join(",")
-        ))
-    };
-    assert_eq!(prove(&wide("> 0"), &wide(">= 1"), &[], &Budget::default()), Comparison::Equivalent);
+fn independent_rules_and_options_are_proved_one_by_one() {
+    for (head, between) in [("", ", "), ("choose among ", " | ")] {
+        let [a, b] = ["> 0", ">= 1"].map(|guard| {
+            let symbols: Vec<String> = (0..40).map(|i| format!(r#""x{i}": "Int""#)).collect();
+            let rules: Vec<String> =
+                (0..40).map(|i| format!("if x{i} {guard} then x{i} := 0 end")).collect();
+            let (symbols, rules) = (symbols.join(","), rules.join(between));
+            read(&format!(r#"Ema(dynamic: {{{symbols}}}, functional: Rules(["{head}{rules}"]))"#))
+        });
+        assert_eq!(prove(&a, &b, &[], &Budget::default()), Comparison::Equivalent);
+    }
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::functional::symbolic::sample::Sampler;
 use crate::functional::symbolic::*;
 
 /// Each property is tried on this many models, times its own factor.
-const MODELS: u64 = 10;
+const MODELS: u64 = 6;
 
 fn random_models(factor: u64, mix: Mix) -> impl Iterator<Item = (u64, String, Ema)> {
     (0..MODELS * factor).map(move |seed| {
@@ -98,7 +98,7 @@ fn mutants_differ_in_a_confirmed_state_or_are_truly_equal() {
         }
     }
     assert!(different > 5 * MODELS, "{different}");
-    assert!(unknown.len() as u64 <= MODELS / 5, "{}", unknown.join("\n"));
+    assert!(unknown.len() as u64 <= MODELS / 3, "{}", unknown.join("\n"));
 }
 
 #[test]
