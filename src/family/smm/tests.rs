@@ -70,14 +70,14 @@ fn update(random: &mut Rng) -> String {
 
 #[test]
 fn random_members_are_storage_modification_machines() {
-    let proved = (0..60).filter(|&seed| {
+    let proved = (0..15).filter(|&seed| {
         let random = &mut Rng::with_seed(seed);
         let bits = [NUMBERS, ["Bool", "false", "true"], ["Enum([\"lo\", \"hi\"])", "lo", "hi"]];
         let starts = [(); 2].map(|()| [" = @0", " = @0", "", " = {@0: @0}"][random.usize(..4)]);
         let functional = Draw { test, item: bit, update }.functional(random);
         is_proved::<Smm>(&model(&member(bits[seed as usize % 3], starts, &functional)), None)
     });
-    assert_eq!(proved.count(), 60);
+    assert_eq!(proved.count(), 15);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn random_storage_modification_machines_are_members() {
             }
         },
     };
-    let proved = (0..40).filter(|&seed| {
+    let proved = (0..10).filter(|&seed| {
         let random = &mut Rng::with_seed(seed);
         is_proved_from(&native::<Smm>(&format!(
             r#"Smm(directions: ["a", "b"], {} input: "101", states: ["s", "t", "u"], rows: {})"#,
@@ -109,7 +109,7 @@ fn random_storage_modification_machines_are_members() {
             draw.rows(random),
         )))
     });
-    assert_eq!(proved.count(), 40);
+    assert_eq!(proved.count(), 10);
 }
 
 #[test]

@@ -61,12 +61,15 @@ pub fn run<F: Family>(machine: &F) -> (End, u64, String) {
     (end, at.steps, items.collect::<Vec<_>>().join(" "))
 }
 
-/// Makes the round trip, which must not fail, and says whether every check was decided.
+/// Makes the round trip, which must neither fail nor bring in a choice, and says whether every
+/// check was decided.
 pub fn is_proved<F: Family>(ema: &Ema, machine: Option<&F>) -> bool {
     let text = write_ema(ema);
     let report = round_trip(ema, machine, &Budget::default());
     let report = report.unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_ne!(report.identical(), Some(false), "{:#?}\n{text}", report.checks);
+    let back = F::from_ema(ema, &F::recognise(ema).unwrap(), &Budget::default()).unwrap().to_ema();
+    assert!(ema.traits().chooses || !back.traits().chooses, "{text}{}", write_ema(&back));
     report.identical().is_some()
 }
 

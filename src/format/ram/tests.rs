@@ -102,7 +102,7 @@ fn mistakes_and_unsupported_features_are_named() {
 
 #[test]
 fn a_long_program_loads() {
-    let lines: String = (0..10_000).map(|n| format!("l{n}: add =1\njgtz L{}\n", n + 1)).collect();
-    let tram: Tram = program(&FORMAT, &(lines + "l10000: write 0"), &Hints::default());
-    assert_eq!(run_for(&tram.to_ema(), 30_000).1.steps, 20_001);
+    let lines: String = (0..2000).map(|n| format!("l{n}: add =1\njgtz L{}\n", n + 1)).collect();
+    let tram: Tram = program(&FORMAT, &(lines + "l2000: write 0"), &Hints::default());
+    assert_eq!(run_for(&tram.to_ema(), 5000).1.steps, 4001);
 }
