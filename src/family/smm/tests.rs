@@ -122,6 +122,12 @@ fn the_native_example_runs_as_a_deterministic_ema() {
 }
 
 #[test]
+fn a_sped_up_machine_stays_in_the_class() {
+    let smm = sped_up(&native::<Smm>(&file("models/repeat.ron")).to_ema(), 3);
+    assert_eq!(run::<Smm>(&smm), (End::Accepted, 3, "1 0 1 1 1 0 1 1".into()));
+}
+
+#[test]
 fn arithmetic_on_bits_becomes_cases() {
     let ema = model(&with_rule(
         "if x(i) + x(succ(i)) < 2 then y(o) := 1 - x(i), o := succ(o), i := succ(i)",

@@ -126,7 +126,7 @@ fn reversing_a_list_is_a_machine_of_the_paper() {
     ]"#;
     assert!(tram.write().contains(rows), "{}", tram.write());
     let facts: Vec<String> = tram.facts().into_iter().map(|fact| fact.1).collect();
-    assert_eq!(facts, ["1", "2", "1", "yes"]);
+    assert_eq!(facts, ["1", "2", "1", "fits"]);
     assert!(is_proved::<Tram>(&model(&text), None));
 }
 
@@ -135,8 +135,14 @@ fn the_native_example_runs_as_a_deterministic_ema() {
     let tram = native::<Tram>(&file("models/digit-sum.ron"));
     assert_eq!(run(&tram), (End::Accepted, 31, "3 7 180".into()));
     assert!(!tram.to_ema().traits().chooses, "{}", write_ema(&tram.to_ema()));
-    assert!(tram.facts().contains(&("fits_definition_4_1", "no: it has a tape".into())));
+    assert!(tram.facts().contains(&("definition_4.1", "does not fit: it has a tape".into())));
     assert!(is_proved_from(&tram));
+}
+
+#[test]
+fn a_sped_up_machine_stays_in_the_class() {
+    let tram = sped_up(&native::<Tram>(&file("models/digit-sum.ron")).to_ema(), 4);
+    assert_eq!(run::<Tram>(&tram), (End::Accepted, 8, "3 7 180".into()));
 }
 
 #[test]

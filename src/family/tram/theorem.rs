@@ -30,12 +30,13 @@ impl Machine for Tram {
 
     fn facts(&self) -> Vec<(&'static str, String)> {
         let (named, k) = self.reach();
-        let fits = self.beyond_the_paper().map_or("yes".into(), |why| format!("no: {why}"));
+        let fits =
+            self.beyond_the_paper().map_or("fits".into(), |why| format!("does not fit: {why}"));
         vec![
             ("states", self.frame.states.len().to_string()),
             ("n", named.len().to_string()),
             ("k", k.to_string()),
-            ("fits_definition_4_1", fits),
+            ("definition_4.1", fits),
         ]
     }
 }

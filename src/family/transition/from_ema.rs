@@ -139,6 +139,10 @@ fn conditions(
             state = sides.get(1).and_then(Term::value).and_then(Value::element);
             continue;
         }
+        // To compare a term with a literal is to say that it is defined.
+        if let ([only], 2, Some(_)) = (&unknown[..], sides.len(), outcome) {
+            kept.pop_if(|last| *last == Test::Holds(only.is_undef().negated()));
+        }
         kept.push(match (sides.first().and_then(head_of), op, outcome) {
             (Some(head), Some(Op::IsUndef), _) => Test::Placed(head, *outcome == Some(false)),
             (Some(head), Some(op), Some(outcome)) => {

@@ -11,6 +11,7 @@ use crate::error::Mistake;
 use crate::family::identity::round_trip;
 use crate::family::theorem::Family;
 use crate::format::contract::{Content, Format, Hints};
+use crate::functional::symbolic::speedup;
 use crate::lang::{read_ema, write_ema};
 
 /// A file of the repository.
@@ -78,6 +79,13 @@ pub fn is_proved_from<F: Family>(machine: &F) -> bool {
     let ema = machine.to_ema();
     assert_eq!(write_ema(&model(&write_ema(&ema))), write_ema(&ema));
     is_proved(&ema, Some(machine))
+}
+
+/// The machine that takes `k` steps of a member at once.
+pub fn sped_up<F: Family>(ema: &Ema, k: u64) -> F {
+    let fast = speedup(ema, k, &Budget::default()).unwrap();
+    assert!(is_proved::<F>(&fast, None));
+    F::from_ema(&fast, &F::recognise(&fast).unwrap(), &Budget::default()).unwrap()
 }
 
 pub fn pick(random: &mut Rng, options: &[&str]) -> String {
