@@ -4,6 +4,7 @@
 mod algebra;
 #[doc(hidden)]
 pub mod cli;
+mod debug;
 mod engine;
 mod error;
 mod family;
@@ -17,6 +18,7 @@ mod study;
 mod suite;
 mod view;
 
+pub use debug::Debugger;
 pub use engine::environment::{Environment, Query, Round};
 pub use engine::limits::Limits;
 pub use error::Error;
@@ -30,4 +32,5 @@ pub use run::{
     RunOptions, Shown, Snapshot, Step, TapeView, Verdict, Words,
 };
 pub use study::{Checked, Converted, Exploration, ExploreOptions, Explored, RoundTrip, Trace};
-pub use suite::{Listed, Shard, Spread, run_list};
+pub use suite::{Cases, Grade, Listed, Mark, Marked, Shard, Spread, TestOptions, run_list};
+pub use view::sheet::{Sheet, SheetRow};

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value as Json, json};
 
 use crate::algebra::Signature;
-use crate::engine::environment::{Environment, Query, Round, read_entry};
+use crate::engine::environment::{Environment, Query, Round, read_typed_round};
 use crate::engine::limits::Limits;
 use crate::engine::script::read_round;
 use crate::error::{Error, Mistake};
@@ -138,26 +138,12 @@ pub struct Prompt<'a> {
 }
 
 impl Prompt<'_> {
-    /// Reads `name = value; name = value`. A bare value is for `only`.
+    /// A bare value is for `only`.
     fn ask(&mut self, question: &str, only: Option<&str>) -> Option<Round> {
         loop {
             _ = write!(std::io::stderr(), "{question}\n> ");
             let line = self.lines.next()?;
-            let entry = |part: &str| match (part.rsplit_once('='), only) {
-                (Some((key, value)), _) => {
-                    Ok((key.trim_end_matches(':').trim().to_owned(), value.trim().to_owned()))
-                }
-                (None, Some(key)) => Ok((key.to_owned(), part.trim().to_owned())),
-                (None, None) => Err(Mistake::new(
-                    "write `name = value`, with `;` between those that come together",
-                )),
-            };
-            let checked = |part| {
-                entry(part).and_then(|(key, value)| {
-                    read_entry(self.signature, &key, &value).map(|_| (key, value))
-                })
-            };
-            match line.split(';').filter(|part| !part.trim().is_empty()).map(checked).collect() {
+            match read_typed_round(self.signature, &line, only) {
                 Ok(round) => return Some(round),
                 Err(mistake) => _ = writeln!(std::io::stderr(), "{}", Error::from(mistake)),
             }

@@ -2,6 +2,7 @@
 
 mod check;
 mod convert;
+mod debug;
 mod derive;
 mod draw;
 mod explore;
@@ -11,6 +12,7 @@ mod options;
 mod output;
 mod roundtrip;
 mod run;
+mod test;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,8 @@ enum Command {
     Roundtrip(roundtrip::Roundtrip),
     Derive(derive::Derive),
     Explore(explore::Explore),
+    Test(test::Test),
+    Debug(debug::Debug),
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  ema completions bash > ~/.local/share/bash-completion/completions/ema"
@@ -73,6 +77,8 @@ impl Command {
             Command::Roundtrip(command) => command.execute(output),
             Command::Derive(command) => command.execute(output),
             Command::Explore(command) => command.execute(output),
+            Command::Test(command) => command.execute(output),
+            Command::Debug(command) => command.execute(output),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "ema", &mut script);

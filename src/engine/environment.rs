@@ -156,3 +156,20 @@ fn check_arguments(
         }
     }
 }
+
+/// A round as a person types it: `name = value; name = value`. A bare value is for `only`.
+pub fn read_typed_round(
+    signature: &Signature,
+    line: &str,
+    only: Option<&str>,
+) -> Result<Round, Mistake> {
+    let entry = |part: &str| {
+        let unnamed =
+            || Mistake::new("write `name = value`, with `;` between those that come together");
+        let (key, value) =
+            part.rsplit_once('=').or(only.map(|key| (key, part))).ok_or_else(unnamed)?;
+        let (key, value) = (key.trim_end_matches(':').trim(), value.trim());
+        read_entry(signature, key, value).map(|_| (key.to_owned(), value.to_owned()))
+    };
+    line.split(';').filter(|part| !part.trim().is_empty()).map(entry).collect()
+}

@@ -9,12 +9,14 @@ use super::options::LoadOptions;
 use super::source::{Source, read_text};
 use crate::algebra::{Ema, State};
 use crate::engine::limits::{Budget, Limit};
-use crate::engine::reference::initial_state;
+use crate::engine::reference::{Evaluator, initial_state};
 use crate::error::Error;
 use crate::family::registry::{Native, Theorem, classify};
 use crate::family::shape::{Class, Shape, fixed_start};
 use crate::format::contract::Content;
-use crate::lang::write_ema;
+use crate::lang::ron::Text;
+use crate::lang::spelling::show;
+use crate::lang::{read_term, write_ema};
 
 /// An Evolving MultiAlgebra with its input, from a file in any format that this crate reads.
 ///
@@ -146,8 +148,20 @@ impl Model {
         Ok(())
     }
 
-    pub(crate) fn has_default_input(&self) -> bool {
-        self.options.inputs.is_empty() && self.options.settings.is_empty()
+    /// The inputs and the settings that it was given.
+    pub(crate) fn given(&self) -> (&[String], &[String]) {
+        (&self.options.inputs, &self.options.settings)
+    }
+
+    /// The value of a term in a state, as results show it.
+    pub(crate) fn evaluate(&self, state: &State, text: &str) -> Result<String, Error> {
+        let signature = &self.ema.signature;
+        let term = read_term(signature, &[], &Text::new(text), None)
+            .map_err(|mistake| mistake.in_source("term", text))?;
+        let value = Evaluator::new(signature, &Budget::default())
+            .evaluate(state, &term, &[])
+            .map_err(|limit| Error::undecided(limit.to_string()))?;
+        Ok(show(&signature.sorts, term.sort(), &value))
     }
 
     /// Whether this is a grammar with a start word.

@@ -143,6 +143,7 @@ pub fn finish(
         ..Run::new(model, end, state, steps, Engine::Accelerated)?
     };
     if let Ending::NeverHalts(why) = ending {
+        run.endless = true;
         run.reason =
             Some(format!("the machine never halts: {why}; give --max-steps to go further"));
     }

@@ -69,6 +69,8 @@ pub struct Run {
     pub states: Option<u64>,
     /// The order of the first moves, for a distributed machine.
     pub order: Option<Order>,
+    /// Whether it is proved never to halt.
+    pub(crate) endless: bool,
     pub(crate) model: Model,
     pub(crate) state: State,
     /// How many cells are not blank, where `state` holds only the first of them.
@@ -93,6 +95,7 @@ impl Run {
             pending,
             states: None,
             order: None,
+            endless: false,
             model: model.clone(),
             state,
             nonblank: None,

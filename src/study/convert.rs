@@ -51,7 +51,7 @@ impl Model {
             warnings.push("a native machine has no invariants, so they are left out".into());
         }
         match self.source.format.is_none().then(|| ron::tests_text(&self.source.text)).flatten() {
-            Some(tests) if OWN.contains(&to) && self.has_default_input() => {
+            Some(tests) if OWN.contains(&to) && self.given() == (&[], &[]) => {
                 text.insert_str(text.len() - 2, &format!("    tests: {tests},\n"))
             }
             Some(_) => warnings.push("the file's test cases are left out".into()),

@@ -105,6 +105,8 @@ pub struct Exploration {
     pub first_stuck: Option<(Trace, String)>,
     /// The rules that never fired, if the exploration is complete.
     pub never_fired: Vec<String>,
+    /// For each clause, whether it fired.
+    pub(crate) fired: Vec<bool>,
     pub(crate) model: Model,
     pub(crate) graph: Option<std::sync::Arc<Graph>>,
 }
@@ -189,6 +191,7 @@ impl Model {
             stuck,
             first_stuck,
             never_fired,
+            fired: searched.fired,
             model: self.clone(),
             graph,
         })

@@ -1,7 +1,15 @@
 //! Many runs: lists of machines, and test cases.
 
+mod case;
+mod grade;
 mod list;
 mod parallel;
+mod save;
+mod table;
 
+pub use case::{Case, cases_in};
+pub use grade::{Grade, Mark, Marked, TestOptions};
 pub use list::{Listed, run_list};
 pub use parallel::{Shard, Spread};
+pub use save::{with_case, with_row};
+pub use table::Cases;

@@ -31,6 +31,17 @@ impl FromStr for Shard {
     }
 }
 
+impl Shard {
+    /// The items of a shard, or all of them.
+    pub(crate) fn part<I: Iterator>(
+        shard: Option<Shard>,
+        items: I,
+    ) -> impl Iterator<Item = I::Item> {
+        let Shard { index, count } = shard.unwrap_or(Shard { index: 1, count: 1 });
+        items.skip(index - 1).step_by(count)
+    }
+}
+
 /// How to spread many runs. By default all of them run, on every core.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -49,8 +60,7 @@ impl Spread {
         work: impl Fn(T) -> R + Sync,
         mut take: impl FnMut(R) -> ControlFlow<()>,
     ) {
-        let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
-        let mut items = items.skip(index - 1).step_by(count).enumerate();
+        let mut items = Shard::part(self.shard, items).enumerate();
         let threads = self
             .jobs
             .or(std::thread::available_parallelism().ok())

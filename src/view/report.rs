@@ -168,6 +168,15 @@ pub fn state_rows(model: &crate::load::Model, snapshot: &Snapshot) -> Vec<[Strin
     rows
 }
 
+/// Displays [`state_rows`].
+pub struct StateView<'a>(pub &'a crate::load::Model, pub &'a Snapshot);
+
+impl Display for StateView<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        columns(f, "  ", &state_rows(self.0, self.1))
+    }
+}
+
 impl Display for Run {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let unfound = self.states.filter(|_| {
@@ -194,7 +203,7 @@ impl Display for Run {
             let mut snapshot = self.cut_snapshot(CELLS);
             snapshot.output = snapshot.output.and_then(|_| self.snapshot().output);
             snapshot.word = snapshot.word.and_then(|_| self.snapshot().word);
-            columns(f, "  ", &state_rows(&self.model, &snapshot))?;
+            StateView(&self.model, &snapshot).fmt(f)?;
         }
         self.order.iter().try_for_each(|order| order.fmt(f))
     }

@@ -61,6 +61,24 @@ impl<'a> Evaluator<'a> {
         self.limit.take().map_or(Ok(value), Err)
     }
 
+    /// The values that a binder ranges over; none if its domain is undefined.
+    pub fn members(
+        &mut self,
+        state: &State,
+        binder: &Binder,
+        vars: &[(Var, Value)],
+        most: u64,
+    ) -> Vec<Value> {
+        let ends = binder
+            .terms()
+            .into_iter()
+            .map(|end| self.evaluate(state, end, vars).unwrap_or_default())
+            .collect();
+        self.range(binder, ends).map_or(Vec::new(), |range| {
+            (0..range.len().min(most)).map(|n| self.nth(&range, n)).collect()
+        })
+    }
+
     /// Counts work, and says whether it may go on.
     #[inline]
     pub(super) fn tick(&mut self, state: &State, work: usize) -> bool {

@@ -1,0 +1,157 @@
+//! Why a rule does not fire in a state.
+
+use crate::algebra::{
+    Binder, ClauseId, Ema, Op, Quantifier, Rule, RuleKind, SortId, State, Term, TermKind, Value,
+    Var,
+};
+use crate::engine::limits::Budget;
+use crate::engine::reference::Evaluator;
+use crate::lang::Printer;
+use crate::lang::spelling::show;
+
+/// What stands between the start of a step and a clause, in words.
+pub fn why(ema: &Ema, state: &State, clause: ClauseId, budget: &Budget) -> String {
+    let mut inquiry = Inquiry {
+        ema,
+        state,
+        clause,
+        evaluator: Evaluator::new(&ema.signature, budget),
+        vars: Vec::new(),
+    };
+    match () {
+        () if state.halted().is_some() => "the machine has halted".into(),
+        () if !inquiry.holds_clause(ema.step()) => {
+            "it stands in a named rule, and fires as its callers decide".into()
+        }
+        () => inquiry
+            .obstacle(ema.step())
+            .unwrap_or_else(|| "nothing keeps it from firing in this state".into()),
+    }
+}
+
+struct Inquiry<'a> {
+    ema: &'a Ema,
+    state: &'a State,
+    clause: ClauseId,
+    evaluator: Evaluator<'a>,
+    vars: Vec<(Var, Value)>,
+}
+
+impl Inquiry<'_> {
+    fn holds_clause(&self, rule: &Rule) -> bool {
+        let mut found = false;
+        rule.walk(&mut |part| {
+            found |= matches!(
+                part.kind(),
+                RuleKind::Update { .. } | RuleKind::Fail(_) | RuleKind::Issue(_)
+            ) && part.clause() == self.clause
+        });
+        found
+    }
+
+    fn value(&mut self, term: &Term) -> Value {
+        self.evaluator.evaluate(self.state, term, &self.vars).unwrap_or_default()
+    }
+
+    fn text(&self, term: &Term) -> String {
+        Printer::of(self.ema).term(term)
+    }
+
+    fn obstacle(&mut self, rule: &Rule) -> Option<String> {
+        if let Some(asking) =
+            rule.terms().into_iter().find(|term| term.asks() && !rule.children().is_empty())
+        {
+            return Some(format!("it depends on the replies to `{}`", self.text(asking)));
+        }
+        let (place, inner) =
+            rule.children().into_iter().enumerate().find(|child| self.holds_clause(child.1))?;
+        match rule.kind() {
+            RuleKind::If { branches, .. } => {
+                for (at, (guard, _)) in branches.iter().enumerate().take(place + 1) {
+                    match self.value(guard) {
+                        Value::Bool(holds) if holds == (at == place) => {}
+                        Value::Bool(true) => {
+                            return Some(format!(
+                                "an earlier branch is taken, since {}",
+                                self.account(guard)
+                            ));
+                        }
+                        _ => return Some(self.account(guard)),
+                    }
+                }
+            }
+            RuleKind::Let { var, value, .. } => {
+                let value = self.value(value);
+                self.vars.push((var.clone(), value));
+            }
+            RuleKind::Choose { binders, guard, .. } | RuleKind::Forall { binders, guard, .. } => {
+                return self.for_some(binders, guard, inner);
+            }
+            RuleKind::Create { var, .. } => {
+                self.vars.push((var.clone(), Value::Atom(self.state.next_atom)))
+            }
+            RuleKind::Seq(_) if place > 0 => {
+                return Some(
+                    "it runs in the state that the earlier parts of its `seq` leave".into(),
+                );
+            }
+            _ => {}
+        }
+        self.obstacle(inner)
+    }
+
+    /// The obstacle of the first tuple that fits, unless some tuple meets none.
+    fn for_some(&mut self, binders: &[Binder], guard: &Term, body: &Rule) -> Option<String> {
+        let Some((binder, rest)) = binders.split_first() else { return self.obstacle(body) };
+        let some = |inner, binder: &Binder| {
+            Term::new(TermKind::Quantified(Quantifier::Some, binder.clone(), inner), SortId::BOOL)
+        };
+        let fits = rest.iter().rev().fold(guard.clone(), some);
+        let mut first = None;
+        for member in self.evaluator.members(self.state, binder, &self.vars, 10_000) {
+            let (depth, shown) =
+                (self.vars.len(), show(self.ema.sorts(), binder.var.sort, &member));
+            self.vars.push((binder.var.clone(), member));
+            if self.value(&fits) == Value::Bool(true) {
+                let obstacle = self.for_some(rest, guard, body)?;
+                first.get_or_insert(format!("with {} = {shown}, {obstacle}", binder.var.name));
+            }
+            self.vars.truncate(depth);
+        }
+        first.or_else(|| Some(format!("no {} fits `{}`", binder.var.name, self.text(&fits))))
+    }
+
+    /// A guard's value, narrowed to the operand that settles it, with the values that it reads.
+    fn account(&mut self, guard: &Term) -> String {
+        let verdict = self.value(guard);
+        let operands = guard.operands(if verdict == Value::Bool(true) { Op::Or } else { Op::And });
+        let culprit =
+            operands.iter().find(|operand| self.value(operand) == verdict).unwrap_or(guard);
+        let (mut reads, mut work): (Vec<String>, _) = (Vec::new(), vec![culprit]);
+        while let Some(term) = work.pop().filter(|_| reads.len() < 8) {
+            let known = format!(
+                "{} = {}",
+                self.text(term),
+                show(self.ema.sorts(), term.sort(), &self.value(term))
+            );
+            if matches!(term.kind(), TermKind::Apply(..) | TermKind::Var(_))
+                && term != culprit
+                && !reads.contains(&known)
+            {
+                reads.push(known);
+            }
+            let start = work.len();
+            term.kind().each_child(|child| {
+                work.extend((!matches!(term.kind(), TermKind::Quantified(..))).then_some(child))
+            });
+            work[start..].reverse();
+        }
+        let since =
+            if reads.is_empty() { String::new() } else { format!(" ({})", reads.join(", ")) };
+        format!(
+            "`{}` is {}{since}",
+            self.text(culprit),
+            verdict.code().map_or("undefined", |truth| if truth == 1 { "true" } else { "false" })
+        )
+    }
+}
