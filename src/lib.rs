@@ -10,6 +10,7 @@ mod error;
 mod family;
 mod format;
 mod functional;
+mod host;
 mod lang;
 mod load;
 mod run;
@@ -26,11 +27,17 @@ pub use family::identity::{Check, Method};
 pub use family::shape::Class;
 pub use family::theorem::Correspondence;
 pub use format::contract::AcceptBy;
-pub use load::{LoadOptions, Model};
+pub use host::{Recovered, RecoveryError, State, Update, Value};
+pub use load::{Example, LoadOptions, Model};
+pub use num_bigint::{BigInt, BigUint};
+pub use num_rational::BigRational;
 pub use run::{
     Derivation, DerivationStep, DeriveOptions, Engine, Event, Order, Outcome, Replies, Run,
     RunOptions, Shown, Snapshot, Step, TapeView, Verdict, Words,
 };
-pub use study::{Checked, Converted, Exploration, ExploreOptions, Explored, RoundTrip, Trace};
+pub use study::{
+    Bounds, Checked, Converted, EquivOptions, Equivalence, Exploration, ExploreOptions, Explored,
+    RoundTrip, Sameness, Trace, Witness,
+};
 pub use suite::{Cases, Grade, Listed, Mark, Marked, Shard, Spread, TestOptions, run_list};
 pub use view::sheet::{Sheet, SheetRow};

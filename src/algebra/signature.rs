@@ -239,6 +239,15 @@ impl Signature {
         Definition::Table { points: points.collect(), otherwise }
     }
 
+    /// Whether the two differ at most in the values that they give their symbols.
+    pub fn has_same_symbols(&self, other: &Signature) -> bool {
+        let same =
+            |(a, b): (&Symbol, &Symbol)| (a.role, &a.args, a.result) == (b.role, &b.args, b.result);
+        self.sorts == other.sorts
+            && self.names.iter().eq(&other.names)
+            && self.symbols.iter().zip(&other.symbols).all(same)
+    }
+
     /// Whether the definition of `symbol` reads an input symbol, however indirectly.
     pub fn reaches_input(&self, symbol: SymbolId) -> bool {
         let mut reached: IndexSet<SymbolId> = self[symbol].definition.uses().into_iter().collect();

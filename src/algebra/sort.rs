@@ -270,6 +270,30 @@ impl Sorts {
         if self.fits(sort, &value) { value } else { Value::Undef }
     }
 
+    /// Whether any value at all, such as one from Rust code, is an element of `sort`.
+    pub fn contains(&self, sort: SortId, value: &Value) -> bool {
+        match (self.kind(sort), value) {
+            (SortKind::Bool, Value::Bool(_))
+            | (SortKind::Atoms, Value::Atom(_))
+            | (SortKind::Foreign, Value::Foreign(_)) => true,
+            (SortKind::Enum(elements), Value::Element(index)) => (*index as usize) < elements.len(),
+            (SortKind::Word(of), Value::Word(letters)) => {
+                letters.iter().all(|letter| self.contains(*of, letter))
+            }
+            (SortKind::Set(of), Value::Set(members)) => {
+                members.iter().all(|member| self.contains(*of, member))
+            }
+            (SortKind::Product(of), Value::Tuple(parts)) => {
+                of.len() == parts.len()
+                    && of.iter().zip(parts.iter()).all(|(&of, part)| self.contains(of, part))
+            }
+            (_, Value::Int(_) | Value::Big(_) | Value::Rat(_)) => {
+                self.is_number(sort) && self.fits(sort, value)
+            }
+            _ => false,
+        }
+    }
+
     pub fn holds_atoms(&self, sort: SortId) -> bool {
         match self.kind(sort) {
             SortKind::Atoms => true,

@@ -5,6 +5,8 @@ mod convert;
 mod debug;
 mod derive;
 mod draw;
+mod equiv;
+mod examples;
 mod explore;
 mod file;
 mod live;
@@ -12,6 +14,7 @@ mod options;
 mod output;
 mod roundtrip;
 mod run;
+mod speedup;
 mod test;
 
 use std::process::ExitCode;
@@ -46,10 +49,13 @@ enum Command {
     Check(check::Check),
     Convert(convert::Convert),
     Roundtrip(roundtrip::Roundtrip),
+    Equiv(equiv::Equiv),
+    Speedup(speedup::Speedup),
     Derive(derive::Derive),
     Explore(explore::Explore),
     Test(test::Test),
     Debug(debug::Debug),
+    Examples(examples::Examples),
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  ema completions bash > ~/.local/share/bash-completion/completions/ema"
@@ -79,6 +85,9 @@ impl Command {
             Command::Explore(command) => command.execute(output),
             Command::Test(command) => command.execute(output),
             Command::Debug(command) => command.execute(output),
+            Command::Equiv(command) => command.execute(output),
+            Command::Speedup(command) => command.execute(output),
+            Command::Examples(command) => command.execute(output),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "ema", &mut script);

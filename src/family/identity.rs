@@ -7,7 +7,7 @@ use strum::Display;
 
 use super::shape::{Class, Shape};
 use super::theorem::{Correspondence, Family};
-use crate::algebra::{Ema, State};
+use crate::algebra::{Effect, Ema, State};
 use crate::engine::limits::Budget;
 use crate::engine::reference::{Step, initial_state};
 use crate::error::Error;
@@ -19,6 +19,8 @@ const RUNS: usize = 24;
 const STEPS: usize = 60;
 /// A run in lock step stops once its state is this large, since each step copies it.
 const MAX_BYTES: usize = 1 << 16;
+/// And once it has looked at this many successors, of which a grammar has one for each rule and place.
+const MAX_SUCCESSORS: usize = 2000;
 
 /// How much a check shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
@@ -183,9 +185,15 @@ fn lock_step<F: Family>(
         if run > 0 {
             F::scramble(ema, shape, &mut state, &mut random);
         }
+        let mut seen = 0;
         for _ in 0..STEPS {
             let mut next: Vec<State> = Vec::new();
             let listed = step.successors(&mut state, |step, state| {
+                seen += 1;
+                // In a grammar, a step that changes nothing is no step.
+                if shape.word.is_some() && state.effect(&step.updates) == Effect::Nothing {
+                    return ControlFlow::Continue(());
+                }
                 let mut after = state.clone();
                 step.commit(&mut after);
                 step.held += after.bytes();
@@ -201,7 +209,6 @@ fn lock_step<F: Family>(
                 next.iter().map(|state| F::configuration(ema, shape, state)).collect();
             for machine in &machines {
                 let theirs = machine.successors(&now);
-                // In a grammar, a step that changes nothing is no step.
                 let within = |some: &[F::Configuration], all: &[F::Configuration]| {
                     some.iter().all(|one| all.contains(one) || shape.word.is_some() && *one == now)
                 };
@@ -221,8 +228,8 @@ fn lock_step<F: Family>(
                     && after.bytes() < start.bytes() + MAX_BYTES
             });
             match random.choice(next) {
-                Some(after) => state = after,
-                None => break,
+                Some(after) if seen < MAX_SUCCESSORS => state = after,
+                _ => break,
             }
         }
     }

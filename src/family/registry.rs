@@ -1,6 +1,7 @@
 //! The list of families. A new family is one folder and one line here.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::automaton::Automaton;
 use super::grammar::Grammar;
@@ -8,10 +9,11 @@ use super::identity::{Report, round_trip};
 use super::shape::{Shape, WhyNot};
 use super::theorem::{Family, Machine};
 use super::turing::WindowTm;
-use crate::algebra::Ema;
+use crate::algebra::{Ema, Functional, RuleKind};
 use crate::engine::limits::Budget;
 use crate::error::{Error, Mistake};
 use crate::functional::comparison::Comparison;
+use crate::functional::symbolic;
 
 pub static THEOREMS: &[Theorem] = &[
     Theorem::of::<WindowTm>("a window Turing machine"),
@@ -48,8 +50,30 @@ impl Theorem {
     }
 }
 
-/// The family of a model, or what keeps it out of the nearest one.
-pub fn classify(ema: &Ema) -> Result<(&'static Theorem, Shape), String> {
+/// The most time for writing out a model's `seq`s.
+const FLATTENING: Duration = Duration::from_secs(10);
+
+/// The family of a model with its `seq`s and named rules written out, or what keeps it out of the nearest one.
+pub fn classify(ema: &Ema) -> Result<(&'static Theorem, Shape, Ema), String> {
+    // Writing out may be costly, and changes no declaration.
+    by_signature(&Ema::new("", ema.signature.clone(), Functional::Rules(Vec::new())))?;
+    let plain = symbolic::plain(ema, &Budget::default().within(FLATTENING, usize::MAX));
+    let plain =
+        plain.map_err(|error| format!("its `seq` cannot be written out: {}", error.message()))?;
+    if !ema.agents().is_empty() {
+        return Err("it has agents, which no such machine has".into());
+    }
+    let mut loops = false;
+    plain.walk(&mut |rule| {
+        loops |= matches!(rule.kind(), RuleKind::Iterate(_) | RuleKind::Call { .. })
+    });
+    if loops {
+        return Err("it iterates or recurses inside a step, which no such machine does".into());
+    }
+    by_signature(&plain).map(|(theorem, shape)| (theorem, shape, plain))
+}
+
+fn by_signature(ema: &Ema) -> Result<(&'static Theorem, Shape), String> {
     let mut nearest =
         (0, "its sorts fit no family: it has no tape, addresses, atoms or words".to_owned());
     for theorem in THEOREMS {

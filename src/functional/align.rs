@@ -19,12 +19,51 @@ pub struct Renaming {
 /// The two models over the first one's signature, with the second's static symbols added. If
 /// their states are not of one kind, says how they differ.
 pub fn align(a: &Ema, b: &Ema, renaming: &Renaming) -> Result<(Ema, Ema), String> {
+    let (mut map, partners) = pair(a, b, renaming, false)?;
+    b.sorts().all().for_each(|sort| _ = map.adopt(sort));
+    map.add_symbols(&partners);
+    let named = b.named_rules().iter().map(|rule| NamedRule {
+        name: rule.name.clone(),
+        parameters: rule.parameters.iter().map(|var| map.var(var)).collect(),
+        body: map.rule(&rule.body),
+    });
+    let second = Ema::with_named_rules(
+        &b.name,
+        map.to.clone(),
+        Functional::Rules(vec![map.rule(b.step())]),
+        named.collect(),
+    );
+    let mut first = a.clone();
+    first.signature = map.to;
+    Ok((first, second))
+}
+
+/// The declared `Enum`s that the two models' states are made of: the first's sort and the second's.
+pub fn paired_enums(a: &Ema, b: &Ema, renaming: &Renaming) -> Result<Vec<[SortId; 2]>, String> {
+    let map = pair(a, b, renaming, true)?.0;
+    Ok(b.sorts()
+        .declared()
+        .filter(|&sort| b.sorts().elements(sort).is_some())
+        .filter_map(|sort| Some([*map.sorts.get(&sort)?, sort]))
+        .collect())
+}
+
+/// The first model's symbol for each of the second's that is not static.
+type Partners = FxHashMap<SymbolId, SymbolId>;
+
+fn pair<'a>(
+    a: &Ema,
+    b: &'a Ema,
+    renaming: &Renaming,
+    any_names: bool,
+) -> Result<(Map<'a>, Partners), String> {
     let mut map = Map {
         from: &b.signature,
         to: a.signature.clone(),
         sorts: FxHashMap::default(),
         elements: renaming.elements.clone(),
         symbols: Vec::new(),
+        any_names,
     };
     let (theirs, ours) = (&b.signature, &a.signature);
     let mut partners = FxHashMap::default();
@@ -63,22 +102,7 @@ pub fn align(a: &Ema, b: &Ema, renaming: &Renaming) -> Result<(Ema, Ema), String
             ours.name(alone)
         ));
     }
-    theirs.sorts.all().for_each(|sort| _ = map.adopt(sort));
-    map.add_symbols(&partners);
-    let named = b.named_rules().iter().map(|rule| NamedRule {
-        name: rule.name.clone(),
-        parameters: rule.parameters.iter().map(|var| map.var(var)).collect(),
-        body: map.rule(&rule.body),
-    });
-    let second = Ema::with_named_rules(
-        &b.name,
-        map.to.clone(),
-        Functional::Rules(vec![map.rule(b.step())]),
-        named.collect(),
-    );
-    let mut first = a.clone();
-    first.signature = map.to;
-    Ok((first, second))
+    Ok((map, partners))
 }
 
 fn role_text(role: Role) -> String {
@@ -91,6 +115,8 @@ struct Map<'a> {
     sorts: FxHashMap<SortId, SortId>,
     elements: FxHashMap<SortId, Vec<u32>>,
     symbols: Vec<SymbolId>,
+    /// Whether two `Enum`s need only have as many elements.
+    any_names: bool,
 }
 
 impl Map<'_> {
@@ -110,7 +136,9 @@ impl Map<'_> {
         }
         match kinds {
             _ if own.is_built_in() != other.is_built_in() => return Err(names),
-            (SortKind::Enum(theirs), SortKind::Enum(ours)) if !self.elements.contains_key(&own) => {
+            (SortKind::Enum(theirs), SortKind::Enum(ours))
+                if !self.any_names && !self.elements.contains_key(&own) =>
+            {
                 if let Some(alone) = theirs.symmetric_difference(&ours).next() {
                     return Err(format!(
                         "only the {} has the element `{alone}`",
@@ -126,6 +154,9 @@ impl Map<'_> {
                 );
             }
             (SortKind::Enum(theirs), SortKind::Enum(ours)) if theirs.len() == ours.len() => {}
+            (SortKind::Enum(theirs), SortKind::Enum(ours)) => {
+                return Err(format!("{names} have {} and {} elements", ours.len(), theirs.len()));
+            }
             (&SortKind::Word(own), SortKind::Word(other))
             | (&SortKind::Set(own), SortKind::Set(other)) => self.identify(own, other)?,
             (SortKind::Product(own), SortKind::Product(other)) if own.len() == other.len() => {
@@ -158,7 +189,7 @@ impl Map<'_> {
     }
 
     /// Adds the static symbols, but for those that the first model defines in the same way.
-    fn add_symbols(&mut self, partners: &FxHashMap<SymbolId, SymbolId>) {
+    fn add_symbols(&mut self, partners: &Partners) {
         self.symbols = self
             .from
             .ids()

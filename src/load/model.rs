@@ -195,8 +195,7 @@ impl Model {
     /// Its place in its class, or what keeps it out of the nearest one.
     pub(crate) fn member(&self) -> Result<&Member, &str> {
         let find = || {
-            let plain = self.ema.clone();
-            let (theorem, shape) = classify(&plain)?;
+            let (theorem, shape, plain) = classify(&self.ema)?;
             Ok(Member { theorem, shape, plain })
         };
         self.member.get_or_init(find).as_ref().map_err(String::as_str)

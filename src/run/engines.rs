@@ -10,7 +10,7 @@ use super::acceleration::{self, MAX_RADIUS};
 use super::options::Engine;
 use super::result::Run;
 use crate::engine::accelerated::{Accelerator, Ending};
-#[cfg(all(feature = "compiled", any()))]
+#[cfg(feature = "compiled")]
 use crate::engine::compiled::{self, Compiled};
 use crate::engine::end::{End, Position};
 use crate::engine::limits::{Budget, Limit};
@@ -31,9 +31,9 @@ const FIRST_EFFORT: u64 = 3_000_000;
 /// Refuses a named engine that does not fit the model.
 pub fn check_fit(model: &Model, engine: Engine) -> Result<(), Error> {
     let why = match engine {
-        #[cfg(all(feature = "compiled", any()))]
+        #[cfg(feature = "compiled")]
         Engine::Compiled => compiled::refusal(&model.ema),
-        #[cfg(not(all(feature = "compiled", any())))]
+        #[cfg(not(feature = "compiled"))]
         Engine::Compiled => {
             Some("this program was built without the `compiled` feature".to_owned())
         }
@@ -54,8 +54,8 @@ pub struct Stepper<'a> {
     budget: &'a Budget,
     reference: Reference<'a>,
     pub at: Position,
-    #[cfg(all(feature = "compiled", any()))]
-    code: Option<Compiled>,
+    #[cfg(feature = "compiled")]
+    code: Option<Compiled<'a>>,
     /// The step at which to compile.
     compile_at: Option<u64>,
     stride: u64,
@@ -71,7 +71,7 @@ impl<'a> Stepper<'a> {
     ) -> Self {
         let compile_at = match engine {
             Engine::Compiled => Some(0),
-            #[cfg(all(feature = "compiled", any()))]
+            #[cfg(feature = "compiled")]
             Engine::Auto => Some(FIRST_STEPS),
             _ => None,
         };
@@ -80,7 +80,7 @@ impl<'a> Stepper<'a> {
             budget,
             reference,
             at,
-            #[cfg(all(feature = "compiled", any()))]
+            #[cfg(feature = "compiled")]
             code: None,
             compile_at,
             stride: FIRST_STEPS,
@@ -99,7 +99,7 @@ impl<'a> Stepper<'a> {
     }
 
     fn slice(&mut self, until: u64) -> Option<End> {
-        #[cfg(all(feature = "compiled", any()))]
+        #[cfg(feature = "compiled")]
         if let Some(first) = self.compile_at.take_if(|first| *first <= self.at.steps) {
             let worth = compiled::compile_cost(&self.model.ema);
             if first > 0 && self.at.steps < worth {
@@ -113,7 +113,7 @@ impl<'a> Stepper<'a> {
             .min(self.at.steps.saturating_add(self.stride))
             .min(self.compile_at.unwrap_or(u64::MAX));
         let end = match () {
-            #[cfg(all(feature = "compiled", any()))]
+            #[cfg(feature = "compiled")]
             () if let Some(code) = &mut self.code => {
                 code.advance(&mut self.at, until, &mut self.reference, self.budget)
             }
@@ -130,7 +130,7 @@ impl<'a> Stepper<'a> {
 
     pub fn finish(self, end: End) -> Result<Run, Error> {
         let engine = match () {
-            #[cfg(all(feature = "compiled", any()))]
+            #[cfg(feature = "compiled")]
             () if self.code.is_some() => Engine::Compiled,
             () => Engine::Reference,
         };

@@ -61,6 +61,29 @@ impl Snapshot {
         Snapshot::cut(model, state, MAX_POINTS)
     }
 
+    /// A snapshot that holds the static inputs too, and `else` values that are not the declared ones.
+    pub(crate) fn with_inputs(model: &Model, state: &State) -> Snapshot {
+        let signature = &model.ema.signature;
+        let mut view = Viewer { signature, state, most: MAX_POINTS, truncated: false };
+        let start = model.start(&Default::default()).ok();
+        let otherwise =
+            |state: &State, symbol| state.table(symbol).map(|table| table.otherwise().clone());
+        let symbols = signature
+            .with_role(crate::algebra::Role::StaticInput)
+            .chain(signature.dynamic())
+            .map(|symbol| {
+                let mut shown = view.symbol(symbol);
+                let unusual = otherwise(state, symbol).filter(|own| {
+                    start.as_ref().and_then(|start| otherwise(start, symbol)).as_ref() != Some(own)
+                });
+                if let (Shown::Function(points), Some(value)) = (&mut shown, unusual) {
+                    points.push(("else".into(), view.value(symbol, &value)));
+                }
+                (signature.name(symbol).to_owned(), shown)
+            });
+        Snapshot { symbols: symbols.collect(), ..Snapshot::of(model, state) }
+    }
+
     /// A snapshot with at most `most` points of each function.
     pub(crate) fn cut(model: &Model, state: &State, most: usize) -> Snapshot {
         let (signature, shape) = (&model.ema.signature, model.shape());

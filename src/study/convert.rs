@@ -3,6 +3,7 @@
 use crate::engine::limits::{Budget, Limits};
 use crate::error::{Error, Mistake};
 use crate::format::registry::{self, FORMATS};
+use crate::functional::symbolic;
 use crate::lang::{ron, write_ema};
 use crate::load::Model;
 
@@ -20,12 +21,19 @@ pub struct Converted {
 }
 
 impl Model {
+    /// The model of which one step is `k` steps of this one, or fewer where the run ends. It has
+    /// ordinary rules without `seq`, and stays in this model's class.
+    pub fn speedup(&self, k: u64, limits: &Limits) -> Result<Model, Error> {
+        Ok(Model::from_ema(symbolic::speedup(&self.ema, k, &Budget::new(limits))?, None))
+    }
+
     /// Writes the model as `ema`, `native`, `presentation`, `normal-form`, or in another tool's
     /// format. A native machine is read off the functional, whatever file the model came from.
     pub fn convert(&self, to: &str, limits: &Limits) -> Result<Converted, Error> {
         let (budget, mut warnings) = (Budget::new(limits), Vec::new());
         let mut text = match to {
             "ema" => write_ema(&self.ema),
+            "presentation" => write_ema(&symbolic::presentation(&self.ema, &budget)?),
             "native" => self.machine(&budget)?.write(),
             _ => {
                 let writers = FORMATS

@@ -113,11 +113,11 @@ impl Cases {
             }
             table.columns.push(column(cell));
         }
-        table.count = table.cases()?.try_fold(0, |count, case| case.map(|_| count + 1))?;
-        if table.count == 0 {
+        let count = table.cases()?.try_fold(0, |count, case| case.map(|_| count + 1))?;
+        if count == 0 {
             Err(Error::new(format!("{name}: the table has no cases")))
         } else {
-            Ok(table)
+            Ok(Cases { count, ..table })
         }
     }
 

@@ -5,10 +5,11 @@ use std::fmt::{self, Display, Formatter};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use crate::engine::environment::Round;
 use crate::family::shape::Class;
 use crate::lang::spelling::separator;
 use crate::run::{Derivation, Order, Outcome, Run, Shown, Snapshot, Step, TapeView, Words};
-use crate::study::{Checked, Exploration, RoundTrip, Trace};
+use crate::study::{Bounds, Checked, Equivalence, Exploration, RoundTrip, Trace, Witness};
 
 /// The most cells of a tape, and points of a function, that a report shows.
 const CELLS: usize = 2000;
@@ -250,16 +251,9 @@ impl Display for Step<'_> {
             mover.map(|mover| format!("{mover}: ")).unwrap_or_default(),
             self.summary()
         )?;
-        let rounds = self.record.rounds.iter().map(|round| {
-            round
-                .iter()
-                .map(|(query, reply)| format!("{query} = {reply}"))
-                .collect::<Vec<_>>()
-                .join(" and ")
-        });
         let lines = self.lines().iter().map(u32::to_string).collect::<Vec<_>>();
         let notes = [
-            ("on ", rounds.collect::<Vec<_>>().join(", then ")),
+            ("on ", rounds(&self.record.rounds)),
             ("unanswered: ", self.record.unanswered.join(", ")),
             (if lines.len() > 1 { "lines " } else { "line " }, lines.join(", ")),
         ];
@@ -316,8 +310,77 @@ impl Display for Checked {
             .map(|(name, value)| [name.replace('_', " "), value.clone()])
             .collect();
         rows.push(["deterministic".into(), if self.deterministic { "yes" } else { "no" }.into()]);
+        let mut row = |name: &str, text: String| rows.push([name.into(), text]);
+        match &self.bounds {
+            Bounds::Small { witness, updates, queries } => {
+                let queries = if *queries > 0 {
+                    format!(" and {queries} {}", if *queries == 1 { "query" } else { "queries" })
+                } else {
+                    String::new()
+                };
+                let more = if witness.len() > 5 * POINTS {
+                    format!(", and {} more", witness.len() - 5 * POINTS)
+                } else {
+                    String::new()
+                };
+                row("small-step", format!("at most {}{queries} a step", count(updates, "update")));
+                row("witness", witness[..witness.len().min(5 * POINTS)].join(", ") + &more);
+            }
+            Bounds::Large(construct) => row("large-step", construct.clone()),
+            Bounds::Unknown(why) => row("bounds", format!("not found: {why}")),
+        }
+        if let Some(unary) = self.unary_over_atoms {
+            let verdict = if unary {
+                "holds: only nullary and unary dynamic symbols over atoms"
+            } else {
+                "fails: a dynamic symbol over atoms has several arguments"
+            };
+            row("pointers", format!("Dexter, Doyle and Gurevich's condition {verdict}"));
+        }
         columns(f, "  ", &rows)
     }
+}
+
+impl Display for Equivalence {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}: {}", self.verdict, self.reason)?;
+        let mut rows = Vec::new();
+        let renamed: Vec<String> =
+            self.renaming.iter().map(|(theirs, ours)| format!("{theirs} as {ours}")).collect();
+        rows.extend(
+            (!renamed.is_empty())
+                .then(|| ["reading".into(), format!("the second's {}", renamed.join(", "))]),
+        );
+        match &self.witness {
+            Some(Witness::Word(text)) => rows.push(["word".into(), word(text).into()]),
+            Some(Witness::State { state, replies }) => {
+                rows.extend(
+                    state.symbols.iter().map(|(name, value)| [name.clone(), format!("= {value}")]),
+                );
+                rows.extend((!replies.is_empty()).then(|| ["replies".into(), rounds(replies)]));
+            }
+            None => {}
+        }
+        rows.extend(
+            ["first", "second"]
+                .into_iter()
+                .zip(self.behaviours.iter().flatten())
+                .map(|(which, does)| [which.into(), does.clone()]),
+        );
+        columns(f, "  ", &rows)
+    }
+}
+
+/// `a = 1 and b = 2, then c = 3`.
+fn rounds(rounds: &[Round]) -> String {
+    let round = |round: &Round| {
+        round
+            .iter()
+            .map(|(query, reply)| format!("{query} = {reply}"))
+            .collect::<Vec<_>>()
+            .join(" and ")
+    };
+    rounds.iter().map(round).collect::<Vec<_>>().join(", then ")
 }
 
 impl Display for RoundTrip {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::algebra::{
-    Binder, Definition, Domain, Location, Op, Quantifier, Signature, Slot, SortKind, State,
+    Binder, Definition, Domain, Location, Op, Quantifier, Signature, Slot, SortId, SortKind, State,
     SymbolId, Term, TermKind, Value, Var, deep, number,
 };
 use crate::engine::limits::{Budget, Limit};
@@ -13,7 +13,7 @@ const TICKS: usize = 50_000;
 
 /// The values that a bound variable takes, made one at a time.
 pub(super) enum Range {
-    Sort(crate::algebra::SortId, u64),
+    Sort(SortId, u64),
     /// The least number, and how many there are.
     Interval(Value, u64),
     Listed(Vec<Value>),
@@ -187,13 +187,19 @@ impl<'a> Evaluator<'a> {
         }
         match &state.slots[symbol.index()] {
             Slot::Defined(definition) => {
-                sorts.fit(declared.result, self.computed(state, definition, args))
+                sorts.fit(declared.result, self.computed(state, definition, declared.result, args))
             }
             _ => state.get(symbol, args),
         }
     }
 
-    fn computed(&mut self, state: &State, definition: &Definition, args: &[Value]) -> Value {
+    fn computed(
+        &mut self,
+        state: &State,
+        definition: &Definition,
+        sort: SortId,
+        args: &[Value],
+    ) -> Value {
         match (definition, args) {
             (Definition::Term { parameters, body }, _)
                 if self.tick(state, body.size() as usize) =>
@@ -214,7 +220,9 @@ impl<'a> Evaluator<'a> {
                     None => whole.clone(),
                 }
             }
-            (Definition::Foreign(function), _) => function.0(args),
+            (Definition::Foreign(function), _) => Some(function.0(args))
+                .filter(|value| self.signature.sorts.contains(sort, value))
+                .unwrap_or_default(),
             _ => Value::Undef,
         }
     }

@@ -4,6 +4,7 @@
 mod class;
 mod decide;
 mod from_ema;
+mod language;
 mod machine;
 mod stepper;
 #[cfg(test)]
@@ -13,4 +14,5 @@ mod theorem;
 mod to_ema;
 
 pub use decide::{Decision, decide};
+pub use language::shortest_difference;
 pub use machine::{Automaton, Cell, Row, Stack};

@@ -1,0 +1,56 @@
+//! `ema equiv`.
+
+use clap::Args;
+
+use super::options::{Limiting, Reading};
+use super::output::{Done, Output};
+use crate::study::EquivOptions;
+
+/// Decide whether two models have the same functional; if not, show a state that tells them apart
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  ema equiv euclid.ron euclid-presented.ron
+  ema equiv 1RB1LB_1LA1RZ beaver.yaml --up-to-renaming
+  ema equiv answer.jff anbn.grammar --words 8")]
+pub struct Equiv {
+    /// A model in any format
+    a: String,
+    /// Another
+    b: String,
+    /// Let states, letters and other elements have other names
+    #[arg(long, conflicts_with = "words")]
+    up_to_renaming: bool,
+    /// Compare two acceptors on every word up to this length; two finite automata on all words
+    #[arg(long, value_name = "N")]
+    words: Option<usize>,
+    /// The letters of those words: one a character, or blank-separated
+    #[arg(long, value_name = "LETTERS", requires = "words", allow_hyphen_values = true)]
+    alphabet: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    limiting: Limiting,
+}
+
+impl Equiv {
+    pub fn execute(self, output: &mut Output) -> Done {
+        let (a, b) = (self.reading.load(&self.a, output)?, self.reading.load(&self.b, output)?);
+        let letters = |text: String| {
+            if text.contains(' ') {
+                text.split_whitespace().map(String::from).collect()
+            } else {
+                text.chars().map(String::from).collect()
+            }
+        };
+        let options = EquivOptions {
+            up_to_renaming: self.up_to_renaming,
+            words: self.words,
+            alphabet: self.alphabet.map(letters),
+            limits: self.limiting.limits(),
+        };
+        let found = a.equiv(&b, &options)?;
+        output.result(|| found.to_json(), &found);
+        Ok(found.answer())
+    }
+}
