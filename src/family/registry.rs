@@ -7,7 +7,9 @@ use super::automaton::Automaton;
 use super::grammar::Grammar;
 use super::identity::{Report, round_trip};
 use super::shape::{Shape, WhyNot};
+use super::smm::Smm;
 use super::theorem::{Family, Machine};
+use super::tram::Tram;
 use super::turing::WindowTm;
 use crate::algebra::{Ema, Functional, RuleKind};
 use crate::engine::limits::Budget;
@@ -17,6 +19,8 @@ use crate::functional::symbolic;
 
 pub static THEOREMS: &[Theorem] = &[
     Theorem::of::<WindowTm>("a window Turing machine"),
+    Theorem::of::<Tram>("a transition RAM"),
+    Theorem::of::<Smm>("a storage modification machine"),
     Theorem::of::<Grammar>("a grammar"),
     Theorem::of::<Automaton>("an automaton"),
 ];

@@ -3,8 +3,8 @@
 pub mod contract;
 pub mod decode;
 pub mod grammar;
-pub mod machines;
 mod listing;
+pub mod machines;
 pub mod markov;
 pub mod ram;
 pub mod registry;

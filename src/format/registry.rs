@@ -2,7 +2,7 @@
 
 use super::contract::{Format, Likeness};
 use super::machines::{bb, jflap, morphett, tmio, ugarte};
-use super::{grammar, markov};
+use super::{grammar, markov, ram, smm};
 use crate::error::Mistake;
 
 pub static FORMATS: &[&Format] = &[
@@ -11,6 +11,8 @@ pub static FORMATS: &[&Format] = &[
     &tmio::FORMAT,
     &ugarte::FORMAT,
     &jflap::FORMAT,
+    &ram::FORMAT,
+    &smm::FORMAT,
     &grammar::FORMAT,
     &markov::FORMAT,
 ];

@@ -11,7 +11,7 @@ mod snapshot;
 mod step;
 
 pub use derive::{Derivation, DerivationStep, DeriveOptions, Words};
-pub use engines::check_fit;
+pub use engines::{Stepper, check_fit};
 pub use options::{Engine, Replies, RunOptions};
 pub use order::{Event, Order};
 pub use result::{Outcome, Run, Verdict, describe};

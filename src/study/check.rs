@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::engine::limits::{Budget, Limits};
 use crate::family::shape::Class;
+use crate::family::smm::only_unary_over_atoms;
 use crate::functional::symbolic::{Exploration, exploration};
 use crate::lang::Printer;
 use crate::load::Model;
@@ -70,7 +71,7 @@ impl Model {
             facts: facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect(),
             deterministic: !self.ema.traits().chooses,
             bounds,
-            unary_over_atoms: None,
+            unary_over_atoms: only_unary_over_atoms(&self.ema),
         }
     }
 }
