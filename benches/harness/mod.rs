@@ -1,0 +1,203 @@
+//! Builds the baselines, runs programs side by side, and prints a line for each ratio.
+//!
+//! A time is the processor time of the whole process, start and compiling included, and the best
+//! of several runs. The programs of a row take turns, so that a busy machine slows them alike.
+
+use std::cell::Cell;
+use std::ffi::OsStr;
+use std::path::PathBuf;
+use std::process::{Command, ExitCode};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Each row runs its programs at least this often, and on until it has taken this many seconds.
+const LEAST_RUNS: usize = 3;
+const SECONDS: f64 = 4.0;
+const MOST_RUNS: usize = 200;
+
+/// A command line.
+#[derive(Clone)]
+pub struct Program(Vec<std::ffi::OsString>);
+
+impl Program {
+    pub fn new(path: impl AsRef<OsStr>) -> Program {
+        Program(vec![path.as_ref().into()])
+    }
+
+    pub fn ema() -> Program {
+        Program::new(env!("CARGO_BIN_EXE_ema"))
+    }
+
+    /// `ema run` on one engine, with JSON output and no time limit.
+    pub fn run(model: impl AsRef<OsStr>, engine: &str) -> Program {
+        Program::ema().with(["run"]).with([model]).with([
+            "--json",
+            "--timeout",
+            "0",
+            "--engine",
+            engine,
+        ])
+    }
+
+    pub fn with(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Program {
+        self.0.extend(arguments.into_iter().map(|argument| argument.as_ref().into()));
+        self
+    }
+}
+
+/// The best of a program's runs.
+#[derive(Clone, Default)]
+pub struct Measure {
+    /// Processor time.
+    pub seconds: f64,
+    /// The most resident memory.
+    pub bytes: f64,
+    pub output: String,
+}
+
+impl Measure {
+    /// The field at a JSON pointer, in the last line of the output.
+    pub fn field(&self, pointer: &str) -> Result<String> {
+        let result: Value = serde_json::from_str(self.output.lines().last().unwrap_or_default())?;
+        let field = result.pointer(pointer).and_then(Value::as_str);
+        Ok(field.ok_or_else(|| format!("the result has no `{pointer}`"))?.to_owned())
+    }
+
+    /// Checks each line of a baseline's output: a JSON pointer into this result, and its value.
+    pub fn agrees_with(&self, baseline: &Measure) -> Result {
+        if baseline.output.is_empty() {
+            return Err("the baseline gave no result".into());
+        }
+        for line in baseline.output.lines() {
+            let (pointer, expected) =
+                line.split_once(' ').ok_or("a baseline's line has no value")?;
+            let found = self.field(pointer)?;
+            if found != expected {
+                return Err(
+                    format!("`{pointer}` is {found}, but {expected} in the baseline").into()
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+pub struct Bench {
+    words: Vec<String>,
+    folder: TempDir,
+    meter: Program,
+    /// The row that is being run.
+    name: String,
+    failures: usize,
+    missed: Cell<usize>,
+}
+
+/// A file of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+impl Bench {
+    /// Runs the rows whose name has one of `words`, or all if there are none.
+    pub fn new(words: Vec<String>) -> Result<Bench> {
+        let (folder, meter) = (tempfile::tempdir()?, Program(Vec::new()));
+        let mut bench =
+            Bench { words, folder, meter, name: String::new(), failures: 0, missed: Cell::new(0) };
+        bench.meter = bench.baseline("meter", "")?;
+        println!("{:<34} {:<38} {:>8} {:>8}", "row", "measured", "ratio", "at most");
+        Ok(bench)
+    }
+
+    pub fn row(&mut self, name: &str, run: impl FnOnce(&Bench) -> Result) {
+        if self.words.is_empty() || self.words.iter().any(|word| name.contains(word)) {
+            self.name = name.to_owned();
+            if let Err(error) = run(self) {
+                println!("{name:<34} FAILED: {error}");
+                self.failures += 1;
+            }
+        }
+    }
+
+    pub fn finish(self) -> ExitCode {
+        println!("targets missed: {}; rows failed: {}", self.missed.get(), self.failures);
+        if self.failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }
+
+    /// Writes a file that lasts as long as the benchmark.
+    pub fn file(&self, name: &str, text: &str) -> Result<PathBuf> {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, text)?;
+        Ok(path)
+    }
+
+    /// Builds `baselines/NAME.c`, for which `generated.h` holds the given text.
+    pub fn baseline(&self, name: &str, generated: &str) -> Result<Program> {
+        self.file("generated.h", generated)?;
+        let (source, program) =
+            (repository(&format!("benches/baselines/{name}.c")), self.folder.path().join(name));
+        let mut gcc = Command::new("gcc");
+        gcc.args(["-O2", "-I"]).arg(self.folder.path()).arg(source).arg("-o").arg(&program);
+        match gcc.status().map_err(|error| format!("cannot start gcc: {error}"))?.success() {
+            true => Ok(Program::new(program)),
+            false => Err(format!("gcc cannot build {name}.c").into()),
+        }
+    }
+
+    fn run_once(&self, program: &Program) -> Result<Measure> {
+        let run = Command::new(&self.meter.0[0]).args(&program.0).output()?;
+        let errors = String::from_utf8_lossy(&run.stderr);
+        let usage = errors.lines().last().and_then(|line| line.split_once(' '));
+        match usage.filter(|_| run.status.success()) {
+            Some((seconds, bytes)) => Ok(Measure {
+                seconds: seconds.parse()?,
+                bytes: bytes.parse()?,
+                output: String::from_utf8(run.stdout)?,
+            }),
+            None => Err(errors.into_owned().into()),
+        }
+    }
+
+    pub fn measure<const N: usize>(&self, programs: [&Program; N]) -> Result<[Measure; N]> {
+        let (mut best, mut spent) = (programs.map(|_| Measure::default()), 0.0);
+        for round in 0..MOST_RUNS {
+            for (best, program) in best.iter_mut().zip(programs) {
+                let run = self.run_once(program)?;
+                spent += run.seconds;
+                if round == 0 || run.seconds < best.seconds {
+                    *best = run;
+                }
+            }
+            if round + 1 >= LEAST_RUNS && spent > SECONDS {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Runs `ema` against a baseline, checks that they agree, and reports the ratio of their times.
+    pub fn race(&self, ema: &Program, baseline: &Program, target: f64) -> Result<Measure> {
+        let [ema, baseline] = self.measure([ema, baseline])?;
+        ema.agrees_with(&baseline)?;
+        self.report_times(&ema, &baseline, target);
+        Ok(ema)
+    }
+
+    pub fn report_times(&self, ours: &Measure, theirs: &Measure, target: f64) {
+        let [a, b] = [ours, theirs].map(|measure| 1e3 * measure.seconds);
+        self.report(
+            &format!("{a:.1} ms / {b:.1} ms, in {:.1} MB", ours.bytes / 1e6),
+            a / b,
+            target,
+        );
+    }
+
+    /// Prints one line of the present row.
+    pub fn report(&self, measured: &str, ratio: f64, target: f64) {
+        let verdict = if ratio <= target { "" } else { "  missed" };
+        self.missed.set(self.missed.get() + usize::from(ratio > target));
+        println!("{:<34} {measured:<38} {ratio:>8.2} {target:>8.2}{verdict}", self.name);
+    }
+}

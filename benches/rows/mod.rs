@@ -1,0 +1,12 @@
+//! The rows of the benchmark. A new group is one file with a `rows` function, and one line here.
+
+mod machines;
+mod programs;
+mod turing;
+
+use crate::harness::Bench;
+
+pub fn all(bench: &mut Bench) {
+    turing::rows(bench);
+    programs::rows(bench);
+}
