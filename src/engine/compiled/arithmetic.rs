@@ -90,6 +90,14 @@ impl Emitter {
         self.word(value, span)
     }
 
+    /// The first of two words where a comparison holds, else the second, without a branch.
+    pub fn select(&mut self, test: IntCC, a: Word, b: Word, [yes, no]: [Word; 2]) -> Word {
+        let (span, condition) = (self.span(yes).hull(self.span(no)), self.condition(test, a, b));
+        let (yes, no) = (self.value(yes), self.value(no));
+        let value = self.at().ins().select(condition, yes, no);
+        self.word(value, span)
+    }
+
     /// `div` or `mod`, rounding down.
     fn quotient(&mut self, op: Op, a: Word, b: Word) -> Option<Word> {
         // The one quotient that overflows.

@@ -4,8 +4,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::path::{Fork, Path, Word};
 use super::plan::fitting;
-use super::translator::Translator;
-use crate::algebra::{Cells, Op, Quantifier, SortId, Term, TermKind, Value, deep};
+use super::translator::{Binding, Translator};
+use crate::algebra::{Cells, Op, Quantifier, SortId, Term, TermKind, Value, Var, deep};
 
 fn comparison(op: Op) -> Option<IntCC> {
     Some(match op {
@@ -32,8 +32,8 @@ impl Translator<'_> {
         self.spend()?;
         deep(|| match term.kind() {
             TermKind::Const(value) => self.literal(value),
-            TermKind::Var(var) => match self.variables.iter().rfind(|bound| bound.0 == var.id) {
-                Some(&(_, bound)) => match bound.defined {
+            TermKind::Var(var) => match self.variable(var) {
+                Some(bound) => match bound.defined {
                     Some(span) => self.decode(bound.code, span, Cells::UNDEF_LONG),
                     None => Some(bound.code),
                 },
@@ -43,14 +43,7 @@ impl Translator<'_> {
                 let args = self.arguments(*symbol, args)?;
                 self.read(*symbol, &args)
             }
-            TermKind::If(test, yes, no) => {
-                let (fork, mut ways) = (self.test(test), Vec::new());
-                for (path, side) in [(fork.yes, yes), (fork.no, no)] {
-                    let word = self.code.resume(path).and_then(|()| self.value(side));
-                    ways.extend(word.map(|word| (self.code.take(), word)));
-                }
-                self.code.join_with(ways)
-            }
+            TermKind::If(test, yes, no) => self.conditional(test, yes, no),
             TermKind::Op(op, args) if *op == Op::Cast || op.is_arithmetic() => {
                 let words: Vec<Word> =
                     args.iter().map(|arg| self.value(arg)).collect::<Option<_>>()?;
@@ -63,6 +56,56 @@ impl Translator<'_> {
                     .join_with(yes.into_iter().chain(no.map(|path| (path, Word::ZERO))).collect())
             }
         })
+    }
+
+    fn conditional(&mut self, test: &Term, yes: &Term, no: &Term) -> Option<Word> {
+        if let TermKind::Op(op, sides) = test.kind()
+            && let Some(test) = comparison(*op)
+            && (yes.value().is_none() || no.value().is_none())
+            && self.is_harmless(yes)
+            && self.is_harmless(no)
+        {
+            let (a, b) = (self.value(&sides[0])?, self.value(&sides[1])?);
+            return match self.code.decide(test, a, b) {
+                Some(holds) => self.value(if holds { yes } else { no }),
+                None => {
+                    let sides = [self.value(yes)?, self.value(no)?];
+                    Some(self.code.select(test, a, b, sides))
+                }
+            };
+        }
+        let (fork, mut ways) = (self.test(test), Vec::new());
+        for (path, side) in [(fork.yes, yes), (fork.no, no)] {
+            let word = self.code.resume(path).and_then(|()| self.value(side));
+            ways.extend(word.map(|word| (self.code.take(), word)));
+        }
+        self.code.join_with(ways)
+    }
+
+    /// Whether a term is worth computing unasked, to save a branch that may be hard to predict:
+    /// it is short, always defined, and overflows only on numbers that are nearly too large anyway.
+    fn is_harmless(&self, term: &Term) -> bool {
+        let small = |term: &Term| matches!(term.value(), Some(Value::Int(1..=255)));
+        term.size() <= 7
+            && match term.kind() {
+                TermKind::Const(value) => value.code().is_some_and(|n| i32::try_from(n).is_ok()),
+                TermKind::Var(var) => self.variable(var).is_some_and(|it| it.defined.is_none()),
+                TermKind::Apply(symbol, args) => args.is_empty() && !self.plan[*symbol].gaps,
+                TermKind::Op(op, args) => {
+                    let gentle = match op {
+                        Op::Add | Op::Sub | Op::Succ | Op::Pred | Op::Neg => true,
+                        Op::Mul => args.iter().any(small),
+                        Op::Div | Op::Mod => small(&args[1]),
+                        _ => false,
+                    };
+                    gentle && args.iter().all(|arg| self.is_harmless(arg))
+                }
+                _ => false,
+            }
+    }
+
+    fn variable(&self, var: &Var) -> Option<Binding> {
+        self.variables.iter().rfind(|bound| bound.0 == var.id).map(|bound| bound.1)
     }
 
     pub fn literal(&mut self, value: &Value) -> Option<Word> {
