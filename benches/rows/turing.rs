@@ -22,7 +22,7 @@ const LONG_RUNS: [(&str, &str); 4] = [
 const THREE_TAPES: &str = "
     right 1_* *1* 1,1,0   carry
     right 11* *_* 1,1,0   carry
-    right _** 1** 0,0,0   left
+    right *** 1** 0,0,0   left
     carry **1 **0 0,0,1   carry
     carry *** **1 0,0,-1  back
     back  **0 *** 0,0,-1  back
