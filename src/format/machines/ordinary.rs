@@ -331,7 +331,8 @@ impl<'a> Ordinary<'a> {
     }
 
     /// A state's rules with one letter read on each tape, in the letters' order. With `wildcards`
-    /// a tape that a rule does not read stays `None`. `room` is how many more may be written.
+    /// a tape that a rule does not read stays `None` where that saves many rules; it is not the habit,
+    /// since a wildcard matches foreign letters too. `room` is how many more may be written.
     pub fn spelt_out(
         &self,
         state: usize,
@@ -341,8 +342,10 @@ impl<'a> Ordinary<'a> {
         let size = self.source.letters.len();
         let mut all = Vec::new();
         for (read, action) in &self.states[state].rules {
+            let unread = (self.source.tapes.len() - read.len()) as u32;
+            let many = size.saturating_pow(unread) > 100;
             let list = |tape| match letters_at(read, Cell::under_head(tape), size) {
-                letters if wildcards && letters.len() == size => vec![None],
+                letters if wildcards && many && letters.len() == size => vec![None],
                 letters => letters.into_iter().map(Some).collect(),
             };
             let lists: Vec<_> = (0..self.source.tapes.len()).map(list).collect();

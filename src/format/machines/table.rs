@@ -28,11 +28,10 @@ impl Numbering {
     /// Adds one more, with a number after `name` if that is taken.
     pub fn fresh(&mut self, name: &str) -> u32 {
         let mut attempt = name.to_owned();
-        // Counting on from the size keeps a thousand equal names from costing a million attempts.
-        let mut number = self.len();
-        while self.0.contains(&attempt) {
+        // Jumping to the size keeps a thousand equal names from costing a million attempts.
+        let mut numbers = (2..10).chain(self.len().max(10)..);
+        while let Some(number) = numbers.next().filter(|_| self.0.contains(&attempt)) {
             attempt = format!("{name}_{number}");
-            number += 1;
         }
         self.of(&attempt)
     }

@@ -184,7 +184,12 @@ impl Writer<'_> {
                     lost || row.loses_stack || top.iter().take(pop).any(|&mark| mark == bottom);
                 pushed.extend(top.iter().skip(pop));
                 let popped = if lost { Vec::new() } else { top.clone() };
-                if accepts && at_end && label.is_empty() && popped.is_empty() {
+                // Without letters, the head is always at the end.
+                if accepts
+                    && (at_end || self.machine.letters.len() == 1)
+                    && label.is_empty()
+                    && popped.is_empty()
+                {
                     self.finals.insert(from);
                     continue;
                 }

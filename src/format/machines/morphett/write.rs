@@ -1,6 +1,6 @@
-//! Writes rules of five fields. The start state becomes `0`, and states without rules `halt...`.
+//! Writes rules of five fields, without wildcards, which would match foreign letters too.
+//! The start state becomes `0`, and states without rules `halt...`.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::read::verdict;
@@ -68,21 +68,11 @@ pub fn write(machine: &dyn Machine) -> Result<Writing, String> {
             one_line(&source.name).replace("$INITIAL_TAPE", "INITIAL_TAPE")
         );
     }
-    let symbol = |letter: Option<Letter>| letter.map_or('*', |letter| symbols[letter as usize]);
+    let symbol = |letter: Option<Letter>| symbols[letter.unwrap_or_default() as usize];
     let mut room = MOST_ROWS;
     for state in (0..names.len()).filter(|&state| end(state).is_none()) {
-        let rules = machine.spelt_out(state, false, &mut room)?;
-        // Where every letter has a rule, the commonest action is written once, for `*`.
-        let mut counts = BTreeMap::new();
-        rules.iter().for_each(|rule| *counts.entry(rule.1).or_insert(0) += 1);
-        let commonest = counts
-            .into_iter()
-            .max_by_key(|count| count.1)
-            .filter(|count| count.1 > 1 && rules.len() == symbols.len());
-        let commonest = commonest.map(|count| count.0);
-        let special =
-            rules.iter().filter(|rule| Some(rule.1) != commonest).map(|rule| (rule.0[0], rule.1));
-        for (read, action) in special.chain(commonest.map(|action| (None, action))) {
+        for (read, action) in machine.spelt_out(state, false, &mut room)? {
+            let read = read[0];
             let shift = ['l', '*', 'r'][(action.moves[0] + 1) as usize];
             _ = writeln!(
                 text,
