@@ -100,15 +100,19 @@ pub fn read_line(line: &str) -> Result<Option<WindowTm>, Mistake> {
             Mistake::at(span_of(line, content), "there is no machine on this line").help(EXAMPLE)
         );
     };
-    if let Some(word) = all[..first].iter().chain(&all[last + 1..]).find(|word| !is_extra(word)) {
+    let place = span_of(line, all[first]).start..span_of(line, all[last]).end;
+    // In a table the other columns may hold anything, such as a name.
+    let before = line[span_of(line, content).start..place.start].rsplit(['\t', ',']).next();
+    let after = line[place.end..span_of(line, content).end].split(['\t', ',']).next();
+    let beside = before.into_iter().chain(after).flat_map(words).flat_map(|word| word.split(';'));
+    if let Some(word) = beside.filter(|word| !word.is_empty()).find(|word| !is_extra(word)) {
         return Err(Mistake::at(
             span_of(line, word),
             format!("`{word}` is neither part of the machine nor a count or verdict"),
         )
         .help("put `#` before a remark"));
     }
-    let notation = &line[span_of(line, all[first]).start..span_of(line, all[last]).end];
-    machine(line, &rows(line, notation)?).map(Some)
+    machine(line, &rows(line, &line[place])?).map(Some)
 }
 
 /// The cells of each row, all well formed.

@@ -58,6 +58,7 @@ fn every_layout_of_a_list_gives_the_same_machine() {
         "5 4 1RB1LB_1LA---",
         "1RB 1LB  1LA ... | None Halt 4 6",
         "1RB1LB;1LA---",
+        "two states\t1RB1LB_1LA---\tby Radó",
         "1RB1LB_1LA---\t6\t4\r",
         "\"1RB1LB_1LA---\";6;4",
         "17,1RB1LB_1LA---,halt # the champion",
