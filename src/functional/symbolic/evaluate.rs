@@ -221,6 +221,7 @@ impl Path<'_> {
         match term.value() {
             Some(value) if self.sorts().fits(sort, value) => term,
             Some(_) => undefined(sort),
+            None if term.sort() == sort && matches!(term.kind(), TermKind::Op(Op::Cast, _)) => term,
             None if self.facts.fits(&term, sort) => term,
             None => Term::op(Op::Cast, [term], sort),
         }

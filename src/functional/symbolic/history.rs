@@ -18,7 +18,8 @@ use crate::lang::spelling::show;
 pub type Time = u32;
 
 /// The issued queries, as external symbols at strict terms, each with its reply if it has come.
-pub type Queries = Vec<(Term, Option<(Value, Time)>)>;
+pub type Queries = Vec<Query>;
+type Query = (Term, Option<(Value, Time)>);
 
 /// What a rule makes of a history.
 #[derive(Default)]
@@ -306,11 +307,7 @@ impl Asker<'_, '_> {
     }
 
     /// The query of an external term at these arguments, and its reply; `None` if one does not fit.
-    fn query(
-        &mut self,
-        term: &Term,
-        args: Vec<Term>,
-    ) -> Result<Option<(Term, Option<(Value, Time)>)>, Stop> {
+    fn query(&mut self, term: &Term, args: Vec<Term>) -> Result<Option<Query>, Stop> {
         let TermKind::Ask { symbol, tag, .. } = term.kind() else { return Ok(None) };
         let fitted = self.path.fitted(*symbol, &args);
         if args.iter().any(mentions_created) {

@@ -399,7 +399,7 @@ impl<'a> Path<'a> {
 /// The test that two defined terms are equal. Two addresses are compared as the values cast to them.
 fn equality(sorts: &Sorts, a: &Term, b: &Term) -> Term {
     let inner = |term: &Term| match term.kind() {
-        TermKind::Op(Op::Cast, args) => Some(args[0].clone()),
+        TermKind::Op(Op::Cast, args) if args[0].sort() != SortId::RAT => Some(args[0].clone()),
         _ => None,
     };
     match (inner(a), inner(b), a.value().or(b.value())) {

@@ -54,6 +54,9 @@ pub fn recover(
     recover_choice(signature, witness, samples, |state| vec![step(state)], budget)
 }
 
+/// For each witness term, the place of the first with its value; `None` if it is undefined.
+type Similarity = Vec<Option<usize>>;
+
 /// An update as the places of witness terms: its symbol, arguments and value.
 type Described = (SymbolId, Vec<usize>, Option<usize>);
 
@@ -69,8 +72,7 @@ pub fn recover_choice(
     budget: &Budget,
 ) -> Result<Recovered, RecoveryError> {
     let (terms, sorts) = (critical_terms(signature, witness)?, &signature.sorts);
-    let mut types: IndexMap<Vec<Option<usize>>, (State, BTreeSet<BTreeSet<Described>>)> =
-        IndexMap::new();
+    let mut types: IndexMap<Similarity, (State, BTreeSet<BTreeSet<Described>>)> = IndexMap::new();
     let mut evaluator = Evaluator::new(signature, budget);
     for state in samples.into_iter().filter(|state| state.halted().is_none()) {
         budget.check(types.len() * state.bytes()).map_err(stopped)?;

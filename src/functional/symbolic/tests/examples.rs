@@ -53,6 +53,7 @@ fn these_rules_are_proved_equal() {
         ("if n < 0 then fail", "if n = n then skip"),
         ("f(n) := 1, f(x) := 1", "f(x) := 1, if n != x then f(n) := 1"),
         ("k := 3", "k := undef"),
+        ("n := 0, n := Int(half), f(n) := 1", "f(n) := 1, n := Int(half), n := 0"),
         ("if k != 0 and k != 1 then x := k", "if k = 2 then x := 2"),
         ("choose i in R do k := i", "choose among k := 2 | k := 0 | k := 1 | fail"),
         ("seq x := x + n; n := x - n; x := x - n", "seq x := n + x; n := x - n; x := x - n"),
