@@ -1,1 +1,22 @@
-//! Pictures of machines and of runs.
+//! Pictures of machines and of runs: SVG, DOT, and a page that plays a run.
+//!
+//! Every picture is one file that needs nothing else. Users' names reach it only through `text`,
+//! so they stay text. Each kind of picture has a limit on its size, and says what it leaves out.
+
+mod chart;
+mod derivation;
+mod diagram;
+mod drawing;
+mod figure;
+mod follow;
+mod graph;
+mod layout;
+mod outline;
+mod page;
+mod results;
+mod rows;
+mod space_time;
+mod states;
+mod text;
+
+pub use drawing::{DrawOptions, Drawing, FileKind};

@@ -1,0 +1,292 @@
+//! A graph as SVG, from left to right or from the top down, whichever suits a screen better.
+
+use std::fmt::Write;
+
+use super::figure::{Figure, LINE, widest};
+use super::graph::{Graph, Mark, Node};
+use super::layout::{Layout, Room, Route};
+use super::text::{clip, wrap};
+use crate::error::{Error, Mistake};
+
+/// The largest graph that is laid out.
+pub const MAX_NODES: usize = 300;
+const MAX_EDGES: usize = 1200;
+/// The most lines of a label or a box.
+const MAX_LINES: usize = 14;
+/// How far a loop stands out, and the lengths of the start's arrow and of an arrowhead.
+const LOOP: f64 = 26.0;
+const ENTRY: f64 = 26.0;
+const TIP: f64 = 7.0;
+
+type Point = (f64, f64);
+
+/// Lines of text with their width and height.
+#[derive(Default)]
+struct Block {
+    lines: Vec<String>,
+    size: Point,
+}
+
+impl Block {
+    fn new<'a>(texts: impl IntoIterator<Item = &'a String>, width: usize) -> Block {
+        let (mut lines, mut texts) = (Vec::new(), texts.into_iter());
+        while lines.len() < MAX_LINES
+            && let Some(text) = texts.next()
+        {
+            let indented = |(at, line)| if at == 0 { line } else { format!("  {line}") };
+            lines.extend(wrap(text, width, 8).into_iter().enumerate().map(indented));
+        }
+        let left = texts.count();
+        lines.extend((left > 0).then(|| format!("… and {left} more")));
+        Block { size: (widest(&lines), lines.len() as f64 * LINE), lines }
+    }
+
+    /// A node's text, with the size of its outline.
+    fn of(node: &Node) -> Block {
+        if node.boxed {
+            let Block { lines, size } = Block::new(&node.lines, 48);
+            return Block { lines, size: (size.0 + 20.0, size.1 + 16.0) };
+        }
+        let lines = Vec::from_iter(node.lines.iter().map(|line| clip(line, 28)));
+        Block { size: ((widest(&lines) + 22.0).max(38.0), 38.0), lines }
+    }
+}
+
+struct Diagram<'a> {
+    graph: &'a Graph,
+    nodes: Vec<Block>,
+    loops: Vec<Option<Block>>,
+    edges: Vec<(usize, usize)>,
+    labels: Vec<Block>,
+    layout: Layout,
+    sideways: bool,
+    spans: Vec<(f64, f64)>,
+    breadth: f64,
+}
+
+/// Lays a graph out. Each node is a group `data-node="N"`, and each edge one `data-edge="N M"`.
+pub fn diagram(graph: &Graph) -> Result<Figure, Error> {
+    let (count, arrows) = (graph.nodes.len(), graph.edges.len());
+    let (edges, labels): (Vec<_>, Vec<_>) = (graph.edges.iter().take(MAX_EDGES))
+        .filter(|((from, to), _)| from != to)
+        .map(|(&ends, labels)| (ends, Block::new(labels, 34)))
+        .unzip();
+    let start = graph.nodes.iter().position(|node| node.start);
+    let fits = count <= MAX_NODES && arrows <= MAX_EDGES;
+    let layout = fits.then(|| Layout::new(count, start, &edges)).flatten().ok_or_else(|| {
+        Mistake::new(format!(
+            "a graph of {count} nodes and {arrows} arrows is too large for SVG: the limit is \
+             {MAX_NODES} nodes and {MAX_EDGES} arrows, and fewer if the arrows are long"
+        ))
+        .help("write DOT with `-o OUT.dot`, which has no such limit, and lay it out with Graphviz")
+    })?;
+    let looped = |node| graph.edges.get(&(node, node)).map(|labels| Block::new(labels, 34));
+    let mut diagram = Diagram {
+        graph,
+        nodes: graph.nodes.iter().map(Block::of).collect(),
+        loops: (0..count).map(looped).collect(),
+        edges,
+        labels,
+        layout,
+        sideways: false,
+        spans: Vec::new(),
+        breadth: 0.0,
+    };
+    // Scrolling down is easier than scrolling sideways.
+    let [upright, sideways] = [false, true].map(|sideways| {
+        let (width, height) = diagram.arrange(sideways);
+        (width / 1100.0).max(height / 1500.0).max(1.0)
+    });
+    let size = diagram.arrange(sideways <= upright);
+    Ok(diagram.draw(size))
+}
+
+impl Diagram<'_> {
+    /// A width and a height as a length and a breadth, or the other way.
+    fn turned(&self, (a, b): Point) -> Point {
+        if self.sideways { (a, b) } else { (b, a) }
+    }
+
+    /// From along and across to x and y. Labels and loops are above a line, or to its right.
+    fn point(&self, (along, across): Point) -> Point {
+        let along = along + self.entry();
+        if self.sideways { (along, self.breadth - across) } else { (across, along) }
+    }
+
+    fn entry(&self) -> f64 {
+        if self.graph.nodes.iter().any(|node| node.start) { ENTRY } else { 0.0 }
+    }
+
+    fn arrange(&mut self, sideways: bool) -> Point {
+        self.sideways = sideways;
+        let node = |(node, looped): (&Block, &Option<Block>)| {
+            let (length, breadth) = self.turned(node.size);
+            let label = looped.as_ref().map(|label| self.turned(label.size));
+            let (long, broad) = label.map_or((0.0, 0.0), |(a, b)| (a, b + LOOP + 4.0));
+            Room { length: length.max(long), before: breadth / 2.0, after: breadth / 2.0 + broad }
+        };
+        let label = |label: &Block| {
+            let (length, breadth) = self.turned(label.size);
+            Room { length, before: 0.0, after: if breadth > 0.0 { breadth + 6.0 } else { 0.0 } }
+        };
+        let nodes: Vec<Room> = self.nodes.iter().zip(&self.loops).map(node).collect();
+        let labels: Vec<Room> = self.labels.iter().map(label).collect();
+        (self.spans, self.breadth) = self.layout.place(&nodes, &labels);
+        self.turned((self.entry() + self.spans.last().map_or(0.0, |span| span.1), self.breadth))
+    }
+
+    fn centre(&self, slot: usize) -> Point {
+        let slot = &self.layout.slots[slot];
+        (self.spans[slot.layer].0.midpoint(self.spans[slot.layer].1), slot.across)
+    }
+
+    fn radius(&self, node: usize) -> f64 {
+        if self.graph.nodes[node].boxed { 6.0 } else { 19.0 }
+    }
+
+    /// How far the outline is from the centre, at an offset along the side of this breadth.
+    fn reach(&self, node: usize, (length, breadth): Point, offset: f64) -> f64 {
+        let radius = self.radius(node);
+        let corner = (offset.abs() - (breadth / 2.0 - radius)).max(0.0);
+        length / 2.0 - radius + (radius * radius - corner * corner).max(0.0).sqrt()
+    }
+
+    /// Where a route meets its first or last node. The edges of one side keep their order there.
+    fn port(&self, route: &Route, last: bool) -> Point {
+        let end = |route: &Route| match route.slots[..] {
+            [.., beside, node] if last => (node, self.layout.slots[beside].across),
+            _ => (route.slots[0], self.layout.slots[route.slots[1]].across),
+        };
+        let (node, toward) = end(route);
+        let others: Vec<f64> = (self.layout.routes.iter().map(end))
+            .filter_map(|(other, across)| (other == node).then_some(across))
+            .collect();
+        let place = others.iter().filter(|&&other| other < toward).count() as f64;
+        let (size, centre) = (self.turned(self.nodes[node].size), self.centre(node));
+        let pitch = (0.8 * size.1 / others.len() as f64).min(14.0);
+        let offset = (place - (others.len() - 1) as f64 / 2.0) * pitch;
+        let reach = self.reach(node, size, offset) + 1.0;
+        (centre.0 + if last { -reach } else { reach }, centre.1 + offset)
+    }
+
+    /// The points of a route, from its tail to its head. It is straight inside each layer.
+    fn course(&self, route: &Route) -> Vec<Point> {
+        let span = |slot: usize| self.spans[self.layout.slots[slot].layer];
+        let [first, inner @ .., last] = &route.slots[..] else { return Vec::new() };
+        let (from, to) = (self.port(route, false), self.port(route, true));
+        let mut points = vec![from];
+        points.extend((span(*first).1 > from.0 + 14.0).then_some((span(*first).1, from.1)));
+        for &slot in inner {
+            let across = self.layout.slots[slot].across;
+            points.extend([(span(slot).0, across), (span(slot).1, across)]);
+        }
+        points.extend((span(*last).0 < to.0 - 14.0).then_some((span(*last).0, to.1)));
+        points.push(to);
+        points.dedup();
+        if route.backwards {
+            points.reverse();
+        }
+        points
+    }
+
+    /// An arrow of cubic curves, whose head goes on from the last point to `tip`.
+    fn arrow(&self, figure: &mut Figure, points: &[Point], tip: Point) {
+        let (mut data, mut end) = (String::new(), tip);
+        for (at, &point) in points.iter().enumerate() {
+            end = self.point(point);
+            let command = if at == 0 {
+                'M'
+            } else if at == 1 {
+                'C'
+            } else {
+                ' '
+            };
+            _ = write!(data, "{command}{:.1} {:.1}", end.0, end.1);
+        }
+        figure.path("line", format_args!("{data}"));
+        let (x, y) = self.point(tip);
+        let (dx, dy) = ((end.1 - y) / 2.0, (x - end.0) / 2.0);
+        let (a, b) = ((end.0 + dx, end.1 + dy), (end.0 - dx, end.1 - dy));
+        figure.path(
+            "ink",
+            format_args!("M{x:.1} {y:.1}L{:.1} {:.1} {:.1} {:.1}z", a.0, a.1, b.0, b.1),
+        );
+    }
+
+    /// An arrow through these points, which it passes in the direction of the layers.
+    fn flowing(&self, figure: &mut Figure, mut course: Vec<Point>) {
+        let [first, .., last] = &mut course[..] else { return };
+        let tip = *last;
+        last.0 -= TIP.copysign(last.0 - first.0);
+        let curves = course.windows(2).flat_map(|pair| {
+            let middle = pair[0].0.midpoint(pair[1].0);
+            [(middle, pair[0].1), (middle, pair[1].1), pair[1]]
+        });
+        self.arrow(figure, &Vec::from_iter([course[0]].into_iter().chain(curves)), tip);
+    }
+
+    /// A label that begins at this point across.
+    fn label(&self, figure: &mut Figure, label: &Block, (along, across): Point) {
+        let (x, y) = self.point((along, across + self.turned(label.size).1 / 2.0));
+        figure.lines((x - label.size.0 / 2.0, y), "", &label.lines);
+    }
+
+    fn draw_loop(&self, figure: &mut Figure, node: usize, label: &Block) {
+        let ((along, across), (length, breadth)) =
+            (self.centre(node), self.turned(self.nodes[node].size));
+        let foot = across + self.reach(node, (breadth, length), 7.0) + 1.0;
+        let curve = [(-7.0, 0.0), (-22.0, LOOP + 4.0), (20.0, LOOP + 4.0), (9.5, 6.5)];
+        figure.add(format_args!(r#"<g class="edge" data-edge="{node} {node}">"#));
+        self.arrow(figure, &curve.map(|(a, b)| (along + a, foot + b)), (along + 7.0, foot));
+        self.label(figure, label, (along, across + breadth / 2.0 + LOOP + 2.0));
+        figure.add(format_args!("</g>"));
+    }
+
+    fn draw_node(&self, figure: &mut Figure, at: usize) {
+        let (node, Block { lines, size }) = (&self.graph.nodes[at], &self.nodes[at]);
+        let (centre, radius) = (self.centre(at), self.radius(at));
+        if node.start {
+            let edge = centre.0 - self.turned(*size).0 / 2.0 - 1.0;
+            self.flowing(figure, vec![(edge - ENTRY + 2.0, centre.1), (edge, centre.1)]);
+        }
+        let (colour, doubled) = match node.mark {
+            Mark::None => (if node.boxed { "c7" } else { "c0" }, false),
+            Mark::Accepts => ("good", true),
+            Mark::Rejects => ("bad dashed", true),
+            Mark::Stuck => ("bad dashed", false),
+        };
+        let (x, y) = self.point(centre);
+        let corner = (x - size.0 / 2.0, y - size.1 / 2.0);
+        figure.add(format_args!(r#"<g class="node" data-node="{at}">"#));
+        figure.rect(corner, *size, radius, &format!("shape {colour}"));
+        if doubled {
+            let (corner, size) = ((corner.0 + 4.0, corner.1 + 4.0), (size.0 - 8.0, size.1 - 8.0));
+            figure.rect(corner, size, radius - 4.0, &format!("line {colour}"));
+        }
+        match node.boxed {
+            true => figure.lines((corner.0 + 10.0, y), "", lines),
+            false => figure.lines((x, y), "mid", lines),
+        }
+        figure.add(format_args!("</g>"));
+    }
+
+    fn draw(&self, size: Point) -> Figure {
+        let mut figure = Figure::default();
+        (figure.width, figure.height) = size;
+        figure.notes.clone_from(&self.graph.notes);
+        for ((route, label), (from, to)) in
+            self.layout.routes.iter().zip(&self.labels).zip(&self.edges)
+        {
+            figure.add(format_args!(r#"<g class="edge" data-edge="{from} {to}">"#));
+            self.flowing(&mut figure, self.course(route));
+            let (along, across) = self.centre(route.label);
+            self.label(&mut figure, label, (along, across + if self.sideways { 2.0 } else { 6.0 }));
+            figure.add(format_args!("</g>"));
+        }
+        for (node, looped) in self.loops.iter().enumerate() {
+            looped.iter().for_each(|label| self.draw_loop(&mut figure, node, label));
+            self.draw_node(&mut figure, node);
+        }
+        figure
+    }
+}

@@ -1,0 +1,210 @@
+//! The front door: which picture a model or its run gets.
+
+use strum::{Display, EnumString, VariantNames};
+
+use super::chart::chart;
+use super::derivation::{chain, derivation};
+use super::diagram::diagram;
+use super::figure::Figure;
+use super::follow::{Samples, ending};
+use super::graph::Graph;
+use super::page::page;
+use super::space_time::space_time;
+use super::states::{machine, state_diagram};
+use super::text::{counted, letter};
+use super::{outline, results};
+use crate::error::{Error, Mistake};
+use crate::family::grammar::Grammar;
+use crate::load::Model;
+use crate::run::{DeriveOptions, Outcome, RunOptions};
+
+/// The most moves of an order, and nodes of a pointer machine, in SVG and in DOT.
+const MOST_IN_SVG: usize = 40;
+const MOST_IN_DOT: usize = 20_000;
+
+/// A kind of file. It displays as its extension.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// A picture.
+    #[default]
+    Svg,
+    /// A graph, for Graphviz to lay out.
+    Dot,
+    /// A page that plays a run.
+    Html,
+}
+
+/// What to draw. The default is the machine, as SVG.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DrawOptions {
+    /// The kind of file.
+    pub kind: FileKind,
+    /// Whether to draw a run, and not the machine. A page always shows a run.
+    pub of_run: bool,
+    /// The step at which a page, a space-time diagram or a chart begins.
+    pub from_step: u64,
+    /// How to run it. Without a limit on steps a deterministic run stops after 100 million.
+    pub run: RunOptions,
+}
+
+/// A picture or a page.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Drawing {
+    /// The whole file.
+    pub text: String,
+    /// What it shows and how the run ended, as the picture says too.
+    pub caption: String,
+    /// How the run ended, if it is of a run.
+    pub outcome: Option<Outcome>,
+}
+
+enum Picture {
+    Graph(Graph),
+    Figure(Figure),
+}
+
+/// A picture, its caption, and the outcome of its run.
+type Drawn = (Picture, String, Option<Outcome>);
+
+impl Model {
+    /// Draws the machine or a run of it.
+    ///
+    /// ```
+    /// # use multialgebra::{DrawOptions, Model};
+    /// let mut options = DrawOptions::default();
+    /// options.of_run = true;
+    /// let drawing = Model::parse("1RB1LB_1LA1RZ")?.draw(&options)?;
+    /// assert_eq!(drawing.caption, "Space-time diagram: accepted after 6 steps");
+    /// assert!(drawing.text.starts_with("<svg"));
+    /// # Ok::<(), multialgebra::Error>(())
+    /// ```
+    pub fn draw(&self, options: &DrawOptions) -> Result<Drawing, Error> {
+        let title = if self.name().is_empty() { &self.source.name } else { self.name() };
+        let (picture, caption, outcome) = if options.of_run || options.kind == FileKind::Html {
+            let (model, options) = self.with_a_run(options)?;
+            let seed = options.run.seed.map(|seed| format!(" (seed {seed})")).unwrap_or_default();
+            if options.kind == FileKind::Html {
+                let (text, caption, outcome) =
+                    page(&model, title, &seed, &options.run, options.from_step)?;
+                return Ok(Drawing { text, caption, outcome: Some(outcome) });
+            }
+            let (picture, caption, outcome) = model.draw_run(&options)?;
+            (picture, caption + &seed, outcome)
+        } else {
+            self.draw_machine(&options.run)?
+        };
+        let text = match picture {
+            Picture::Graph(graph) if options.kind == FileKind::Dot => {
+                graph.to_dot(&[title, &caption])
+            }
+            Picture::Graph(graph) => diagram(&graph)?.document(title, &caption),
+            Picture::Figure(figure) => figure.document(title, &caption),
+        };
+        Ok(Drawing { text, caption, outcome })
+    }
+
+    /// Supplies what a run lacks: a grammar derives one of its first words, and a model that has
+    /// choices but no accepting run to search for makes them at random.
+    fn with_a_run(&self, options: &DrawOptions) -> Result<(Model, DrawOptions), Error> {
+        let (mut model, mut options, traits) = (self.clone(), options.clone(), self.ema.traits());
+        if options.run.seed.is_some()
+            || options.run.replies.is_some()
+            || self.target.is_some()
+            || traits.halts
+        {
+            return Ok((model, options));
+        }
+        if self.derives() {
+            let listing = DeriveOptions { run: options.run.clone(), ..DeriveOptions::default() };
+            model.target = self.words(2, &listing)?.words.pop();
+        }
+        let chooses = traits.chooses && self.ema.agents().is_empty();
+        if model.target.is_none()
+            && (chooses || self.shape().is_some_and(|shape| shape.word.is_some()))
+        {
+            options.run.seed = Some(0);
+        }
+        Ok((model, options))
+    }
+
+    fn draw_machine(&self, options: &RunOptions) -> Result<Drawn, Error> {
+        let machine = self.class().map(|_| machine(self, &options.budget())).transpose()?;
+        let grammar = machine.as_ref().and_then(|machine| machine.get::<Grammar>());
+        let (graph, caption) = match (grammar, machine.as_ref().and_then(state_diagram)) {
+            (Some(grammar), _) => {
+                let (kind, rules) = (grammar.chomsky_type(), counted(grammar.rules.len(), "rule"));
+                (outline::grammar(grammar), format!("Grammar of type {kind}: {rules}"))
+            }
+            (_, Some(graph)) => {
+                let states = graph.nodes.iter().filter(|node| !node.boxed).count();
+                (graph, format!("State diagram: {}", counted(states, "state")))
+            }
+            _ => {
+                let rules = counted(self.ema.clauses().len(), "rule");
+                (outline::rules(&self.ema), format!("Rules and symbols: {rules}"))
+            }
+        };
+        Ok((Picture::Graph(graph), caption, None))
+    }
+
+    fn draw_run(&self, options: &DrawOptions) -> Result<Drawn, Error> {
+        let DrawOptions { kind, from_step, run: running, .. } = options;
+        let has_pointers = self.shape().is_some_and(|shape| shape.centre.is_some());
+        let is_graph = has_pointers || !self.ema.agents().is_empty();
+        if *from_step > 0 && (is_graph || self.target.is_some()) {
+            let mistake = Mistake::new(
+                "this model's picture is of a whole run, so `--from-step` does not fit",
+            );
+            return Err(mistake.help("a page, `-o OUT.html`, can begin at any step").into());
+        }
+        let (picture, name, run) = if let Some(word) = &self.target {
+            return self.draw_derivation(word, options);
+        } else if is_graph {
+            let most = if *kind == FileKind::Dot { MOST_IN_DOT } else { MOST_IN_SVG };
+            let (_, run) = Samples::of(self, running, (0, 2), |_| ())?;
+            match results::pointers(self, &run.state, most) {
+                Some(graph) => (Picture::Graph(graph), "Pointer graph", run),
+                None => {
+                    let graph = results::order(&run.order.clone().unwrap_or_default(), most);
+                    (Picture::Graph(graph), "Order of moves", run)
+                }
+            }
+        } else if *kind == FileKind::Dot {
+            let mistake = Mistake::new("a run of this model is no graph, so it has no DOT");
+            return Err(mistake
+                .help("write `.svg` or `.html`; `ema explore -o OUT.dot` writes the state graph")
+                .into());
+        } else if let Some(shape) = self.shape().filter(|shape| !shape.tapes.is_empty()) {
+            let (figure, run) = space_time(self, shape, running, *from_step)?;
+            (Picture::Figure(figure), "Space-time diagram", run)
+        } else {
+            let (figure, run) = chart(self, running, *from_step)?;
+            (Picture::Figure(figure), "Changing locations", run)
+        };
+        Ok((picture, format!("{name}: {}", ending(&run)), Some(run.outcome)))
+    }
+
+    fn draw_derivation(&self, word: &str, options: &DrawOptions) -> Result<Drawn, Error> {
+        let found = self.derive(
+            word,
+            &DeriveOptions { run: options.run.clone(), ..DeriveOptions::default() },
+        )?;
+        let machine = self.machine(&options.run.budget())?;
+        let picture = match machine.get::<Grammar>() {
+            Some(grammar) if options.kind == FileKind::Svg => {
+                Picture::Figure(derivation(grammar, &found))
+            }
+            _ => Picture::Graph(chain(&found)),
+        };
+        let end = match &found.reason {
+            Some(reason) => format!(": {reason}"),
+            None => format!(" after {}", counted(found.steps.len(), "step")),
+        };
+        let word = super::text::clip(letter(word), 60);
+        Ok((picture, format!("Derivation of {word}: {}{end}", found.outcome), Some(found.outcome)))
+    }
+}

@@ -1,0 +1,96 @@
+//! Graphs of models without a control state: which of a grammar's rules feed which, and what the
+//! rules of any other model read and update.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::graph::{Graph, Node};
+use super::text::letter;
+use crate::algebra::{Clause, ClauseId, Condition, Ema, Role, RuleKind, SymbolId, Term, TermKind};
+use crate::family::grammar::{Grammar, Production};
+use crate::family::rows::Letter;
+use crate::run::clause_text;
+
+/// A box for each left side with its rules, and arrows to the left sides that they feed.
+pub fn grammar(grammar: &Grammar) -> Graph {
+    let mut groups: IndexMap<&[Letter], Vec<&Production>> = IndexMap::new();
+    grammar.rules.iter().for_each(|rule| groups.entry(&rule.left).or_default().push(rule));
+    let (terminal, mut graph) = (grammar.terminal_marks(), Graph::default());
+    let mut readers = vec![Vec::new(); grammar.letters.len()];
+    for (left, rules) in &groups {
+        let lines = rules.iter().map(|rule| grammar.show_rule(rule)).collect();
+        let node =
+            graph.add(Node { start: grammar.start.as_deref() == Some(left), ..Node::boxed(lines) });
+        let has_variable = left.iter().any(|&at| !terminal[at as usize]);
+        let needed = left.iter().filter(|&&at| !has_variable || !terminal[at as usize]);
+        needed.for_each(|&at| readers[at as usize].push(node));
+    }
+    for (from, rules) in groups.values().enumerate() {
+        let written: IndexSet<Letter> =
+            rules.iter().flat_map(|rule| &rule.right).copied().collect();
+        for at in written {
+            for &to in &readers[at as usize] {
+                graph.join(from, to, letter(&grammar.letters[at as usize]).to_owned());
+            }
+        }
+    }
+    graph.notes.push("An arrow is a letter that one box writes and another rewrites.".into());
+    graph
+}
+
+/// The symbols that a clause reads, and those that it updates.
+fn symbols(clause: &Clause) -> [IndexSet<SymbolId>; 2] {
+    let (mut terms, mut read, mut updated) =
+        (Vec::<&Term>::new(), IndexSet::new(), IndexSet::new());
+    for condition in &clause.conditions {
+        match condition {
+            Condition::Holds(guard) | Condition::Otherwise(guard) => terms.push(guard),
+            Condition::Binds { binders, guard, .. } => {
+                terms.extend(binders.iter().flat_map(|binder| binder.terms()).chain([guard]));
+            }
+        }
+    }
+    for action in &clause.actions {
+        match action.kind() {
+            RuleKind::Update { symbol, args, value } => {
+                updated.insert(*symbol);
+                terms.extend(args.iter().chain([value]));
+            }
+            RuleKind::Issue(query) => terms.push(query),
+            _ => {}
+        }
+    }
+    // Terms are shared, so each is visited once.
+    let mut seen: IndexSet<&Term> = terms.into_iter().collect();
+    let mut next = 0;
+    while let Some(&term) = seen.get_index(next) {
+        if let TermKind::Apply(symbol, _) | TermKind::Ask { symbol, .. } = term.kind() {
+            read.insert(*symbol);
+        }
+        term.kind().each_child(|child| _ = seen.insert(child));
+        next += 1;
+    }
+    [read, updated]
+}
+
+/// Each rule between the symbols that it names and those that it updates.
+pub fn rules(ema: &Ema) -> Graph {
+    let (mut graph, mut nodes) = (Graph::default(), IndexMap::new());
+    for (id, clause) in (0..).zip(ema.clauses()) {
+        let agent = clause.agent.map(|agent| format!("agent {}:", ema.agents()[agent]));
+        let rule = graph
+            .add(Node::boxed(agent.into_iter().chain([clause_text(ema, ClauseId(id))]).collect()));
+        for (updates, symbols) in [false, true].into_iter().zip(symbols(clause)) {
+            for symbol in symbols.into_iter().filter(|&id| ema.signature[id].role != Role::Static) {
+                let name = ema.signature.name(symbol);
+                let node =
+                    *nodes.entry((updates, symbol)).or_insert_with(|| graph.add(Node::round(name)));
+                let (from, to) = if updates { (rule, node) } else { (node, rule) };
+                graph.join(from, to, String::new());
+            }
+        }
+    }
+    graph
+        .notes
+        .push("Arrows lead from the symbols that a rule names, to those that it updates.".into());
+    graph
+}

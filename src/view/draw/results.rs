@@ -1,0 +1,84 @@
+//! Graphs of results: the states of an exploration, a distributed run's order, a pointer
+//! machine's storage.
+
+use indexmap::IndexSet;
+
+use super::graph::{Graph, Mark, Node};
+use super::text::counted;
+use crate::algebra::State;
+use crate::lang::spelling::show;
+use crate::load::Model;
+use crate::run::{Order, Snapshot, Step};
+use crate::study::Exploration;
+
+impl Exploration {
+    /// The state graph as DOT, with the states that halt or are stuck marked. `None` unless
+    /// [`graph`](crate::ExploreOptions::graph) asked for it and it has at most 20,000 states.
+    pub fn to_dot(&self) -> Option<String> {
+        let (found, model) = (self.graph.as_ref()?, &self.model);
+        let mut graph = Graph::default();
+        for (at, state) in found.states.iter().enumerate() {
+            let symbols = Snapshot::cut(model, state, 100).symbols;
+            let lines = symbols.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            let halted = |accepted| if accepted { Mark::Accepts } else { Mark::Rejects };
+            let mark = state.halted().map_or(Mark::None, halted);
+            graph.add(Node { start: at == 0, mark, ..Node::boxed(lines) });
+        }
+        found.stuck.iter().for_each(|&at| graph.nodes[at].mark = Mark::Stuck);
+        for (from, to, record) in &found.steps {
+            let step = Step { model, record, state: &found.states[*from], number: 0 };
+            let mover = step.agent().map(|agent| format!("{agent}: ")).unwrap_or_default();
+            graph.join(*from, *to, mover + &step.summary());
+        }
+        let summary = format!("{}: {}", self.outcome, counted(self.states, "state"));
+        Some(graph.to_dot(&[model.name(), &summary]))
+    }
+}
+
+impl Order {
+    /// The order as DOT: a node for each move, and an arrow to each that comes directly after it.
+    pub fn to_dot(&self) -> String {
+        order(self, usize::MAX).to_dot(&[])
+    }
+}
+
+/// The first `most` moves.
+pub fn order(order: &Order, most: usize) -> Graph {
+    let mut graph = Graph::default();
+    for event in order.events().iter().take(most) {
+        let node = graph.add(Node::boxed(vec![event.label(), event.changes.clone()]));
+        event.after.iter().for_each(|&cause| graph.join(cause, node, String::new()));
+    }
+    graph.notes.push("Moves that no chain of arrows joins may happen in either order.".into());
+    if order.events().len() > most || order.is_full() {
+        graph.notes.push(format!("These are the first {}.", counted(graph.nodes.len(), "move")));
+    }
+    graph
+}
+
+/// The `most` nodes nearest to the centre. `None` for any model but a pointer machine.
+pub fn pointers(model: &Model, state: &State, most: usize) -> Option<Graph> {
+    let (signature, shape) = (&model.ema.signature, model.shape()?);
+    let centre = shape.centre?;
+    let mut seen = IndexSet::from([state.get(centre, &[])]);
+    let (mut graph, mut cut) = (Graph::default(), false);
+    while let Some(node) = seen.get_index(graph.nodes.len()).cloned() {
+        let name = show(&signature.sorts, signature[centre].result, &node);
+        let from = graph.add(Node { start: graph.nodes.is_empty(), ..Node::round(&name) });
+        for &pointer in &shape.pointers {
+            let target = state.get(pointer, std::slice::from_ref(&node));
+            if target.is_undef() {
+                continue;
+            } else if seen.len() < most || seen.contains(&target) {
+                graph.join(from, seen.insert_full(target).0, signature.name(pointer).to_owned());
+            } else {
+                cut = true;
+            }
+        }
+    }
+    graph.notes.push("The storage at the end of the run. The first arrow marks the centre.".into());
+    graph
+        .notes
+        .extend(cut.then(|| format!("Only the {} nearest to it are here.", counted(most, "node"))));
+    Some(graph)
+}

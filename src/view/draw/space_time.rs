@@ -1,0 +1,347 @@
+//! The space-time diagram of a Turing machine or an automaton: its tapes and its stack from left
+//! to right, and time downwards.
+//!
+//! A short run shows its letters. A long one has at most 512 rows, each one state of the run, and
+//! 400 columns, each shaded by how many of its cells are not blank. So the file stays small.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use super::figure::{COLOURS, Figure, ticks, widest, width_of};
+use super::follow::Samples;
+use super::text::{clip, counted, grouped, letter};
+use crate::algebra::{SortId, SortKind, State, SymbolId, Value};
+use crate::error::Error;
+use crate::family::shape::Shape;
+use crate::lang::spelling::show;
+use crate::load::Model;
+use crate::run::{Run, RunOptions};
+
+const ROWS: usize = 512;
+const COLUMNS: i128 = 400;
+/// The most cells of a column that are read. Of a wider one they are a sample.
+const PROBES: i128 = 32;
+/// The number of shades. Halves and thirds, which many machines write, each fall on one.
+const SHADES: f64 = 6.0;
+/// The largest run whose letters are shown.
+const LETTERED: (usize, i128) = (130, 64);
+/// A larger tape is not searched for its ends at each row. They then follow the head.
+const SEARCHED_BYTES: usize = 1 << 20;
+
+/// A tape or a stack.
+struct Lane {
+    name: String,
+    content: SymbolId,
+    head: Option<SymbolId>,
+    letters: SortId,
+    /// The first and last cell that were in use.
+    extent: (i128, i128),
+}
+
+/// A lane at one time, in columns of `1 << scale` cells.
+struct Strip {
+    scale: u32,
+    first: i128,
+    /// The share of each column that is not blank, and the code of its most frequent letter.
+    columns: Vec<(f32, i64)>,
+    head: Option<i128>,
+}
+
+struct Row {
+    control: Value,
+    strips: Vec<Strip>,
+}
+
+fn scale_of((first, last): (i128, i128)) -> u32 {
+    (0..).find(|scale| (last >> scale) - (first >> scale) < COLUMNS).unwrap_or(0)
+}
+
+/// The entry with the greatest weight, among weights added up by key.
+fn heaviest(weights: impl Iterator<Item = (f32, i64)>) -> (f32, i64) {
+    let mut sums: smallvec::SmallVec<[(f32, i64); 8]> = Default::default();
+    for (weight, key) in weights {
+        match sums.iter_mut().find(|sum| sum.1 == key) {
+            Some(sum) => sum.0 += weight,
+            None => sums.push((weight, key)),
+        }
+    }
+    let best = sums.iter().max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    (sums.iter().map(|sum| sum.0).sum(), best.map_or(0, |best| best.1))
+}
+
+impl Lane {
+    fn strip(&mut self, state: &State) -> Strip {
+        let table = state.table(self.content);
+        let word = if table.is_some() { Value::Undef } else { state.get(self.content, &[]) };
+        // A stack grows to the right, and its cursor counts from the top.
+        let stack = word.letters().unwrap_or_default();
+        let top = stack.len() as i128 - 1;
+        let head = self.head.and_then(|head| state.get(head, &[]).code()).map(i128::from);
+        let head = head.map(|head| if table.is_some() { head } else { (top - head).max(0) });
+        let searched = table.filter(|table| table.bytes() <= SEARCHED_BYTES);
+        let ends = searched.into_iter().flat_map(|table| {
+            table.points().next().map(|point| point.0).into_iter().chain(table.last_point())
+        });
+        let ends = ends.filter_map(|args| args[0].code()).map(i128::from);
+        for cell in ends.chain(head).chain([top.max(0)]) {
+            self.extent = (self.extent.0.min(cell), self.extent.1.max(cell));
+        }
+        let read = |cell: i128| match table {
+            Some(table) => {
+                let letter = table.get(&[Value::Int(cell.try_into().ok()?)]);
+                (letter != *table.otherwise()).then(|| letter.code())?
+            }
+            None => stack.get(usize::try_from(top - cell).ok()?)?.code(),
+        };
+        let (scale, mut random) = (scale_of(self.extent), fastrand::Rng::with_seed(0));
+        let (probes, first) = (PROBES.min(1 << scale), self.extent.0 >> scale);
+        let reach = (1 << scale) / probes;
+        let column = |column: i128| {
+            let cells =
+                (0..probes).map(|at| (column << scale) + at * reach + random.i128(0..reach));
+            heaviest(cells.filter_map(read).map(|code| (1.0 / probes as f32, code)))
+        };
+        Strip {
+            scale,
+            first,
+            columns: (first..=self.extent.1 >> scale).map(column).collect(),
+            head,
+        }
+    }
+}
+
+impl Strip {
+    /// A column of a scale that is at least this strip's own.
+    fn column(&self, scale: u32, column: i128) -> (f32, i64) {
+        let finer = scale - self.scale;
+        let place =
+            |column: i128| ((column << finer) - self.first).clamp(0, self.columns.len() as i128);
+        let parts = &self.columns[place(column) as usize..place(column + 1) as usize];
+        let (share, code) = heaviest(parts.iter().copied());
+        (share / (finer as f32).exp2(), code)
+    }
+}
+
+/// Runs a model with tapes, and draws the run from a step on.
+pub fn space_time(
+    model: &Model,
+    shape: &Shape,
+    options: &RunOptions,
+    first: u64,
+) -> Result<(Figure, Run), Error> {
+    let signature = &model.ema.signature;
+    let lane = |name: String, content: SymbolId, head| {
+        let sort = signature[content].result;
+        let letters = if let SortKind::Word(of) = signature.sorts.kind(sort) { *of } else { sort };
+        Lane { name, content, head, letters, extent: (0, 0) }
+    };
+    let tapes = (1..).zip(&shape.tapes).map(|(number, tape)| {
+        let name = if shape.tapes.len() == 1 { "cell".into() } else { format!("tape {number}") };
+        lane(name, tape.content, Some(tape.head))
+    });
+    let stack = shape.stack.map(|stack| lane("stack".into(), stack, shape.cursor));
+    let mut lanes: Vec<Lane> = tapes.chain(stack).collect();
+    let (Samples { taken: rows, stride, .. }, run) =
+        Samples::of(model, options, (first, ROWS), |state| Row {
+            control: shape.control.map_or(Value::Undef, |control| state.get(control, &[])),
+            strips: lanes.iter_mut().map(|lane| lane.strip(state)).collect(),
+        })?;
+    let cells: i128 = lanes.iter().map(|lane| lane.extent.1 - lane.extent.0 + 1).sum();
+    let lettered = stride == 1 && rows.len() <= LETTERED.0 && cells <= LETTERED.1;
+    let row_height =
+        if lettered { 20.0 } else { (440.0 / rows.len() as f64).clamp(1.0, 12.0).round() };
+    let last = rows.last().map_or(first, |row| row.0);
+    let left = width_of(&grouped(last)).max(width_of("step")) + 12.0;
+    let mut plot = Plot {
+        model,
+        rows: &rows,
+        lettered,
+        row_height,
+        figure: Figure::default(),
+        colours: Vec::new(),
+    };
+    plot.figure.width = left;
+    plot.figure.height = TOP + rows.len() as f64 * row_height;
+    plot.time_axis(stride);
+    for (at, lane) in lanes.iter().enumerate() {
+        plot.figure.width += if at > 0 { 24.0 } else { 0.0 };
+        if lettered {
+            plot.letters(at, lane)
+        } else {
+            plot.shades(at, lane, 720.0 / lanes.len().min(3) as f64)
+        }
+    }
+    if let Some(control) = shape.control.filter(|_| lettered) {
+        plot.controls(signature[control].result);
+    }
+    Ok((plot.finish(&lanes, stride), run))
+}
+
+/// The room above the rows, for the names of lanes and the numbers of cells.
+const TOP: f64 = 38.0;
+
+struct Plot<'a> {
+    model: &'a Model,
+    rows: &'a [(u64, Row)],
+    lettered: bool,
+    row_height: f64,
+    /// Its width is where the next lane starts.
+    figure: Figure,
+    /// The letters that were drawn. The last colour serves all that have none of their own.
+    colours: Vec<String>,
+}
+
+impl Plot<'_> {
+    fn top(&self, row: usize) -> f64 {
+        TOP + row as f64 * self.row_height
+    }
+
+    fn name(&self, lane: &Lane, code: i64) -> String {
+        let sorts = self.model.ema.sorts();
+        let value = sorts.scalar(lane.letters).map_or(Value::Undef, |scalar| scalar.decode(code));
+        letter(&show(sorts, lane.letters, &value)).to_owned()
+    }
+
+    fn colour(&mut self, name: String) -> usize {
+        let known = self.colours.iter().position(|known| *known == name);
+        if known.is_none() && self.colours.len() <= COLOURS {
+            self.colours.push(name);
+        }
+        known.unwrap_or(self.colours.len() - 1).min(COLOURS - 1)
+    }
+
+    fn time_axis(&mut self, stride: u64) {
+        let (x, first, last) =
+            (self.figure.width - 10.0, self.rows[0].0, self.rows[self.rows.len() - 1].0);
+        self.figure.text((x, TOP - 12.0), "soft end", "step");
+        let spacing = if self.lettered { 20.0 } else { 50.0 };
+        let most = (self.rows.len() as f64 * self.row_height / spacing) as usize;
+        for step in ticks(first.into(), last.into(), most) {
+            let y = TOP + ((step as u64 - first) as f64 / stride as f64 + 0.5) * self.row_height;
+            self.figure.text((x, y), "soft end", &grouped(step));
+            self.figure.path("line soft", format_args!("M{:.1} {y:.1}h4", x + 4.0));
+        }
+    }
+
+    /// Names a lane and numbers its cells, and makes room for it.
+    fn frame(&mut self, lane: &Lane, width: f64, middle: impl Fn(i128) -> f64) {
+        let (left, (first, last)) = (self.figure.width, lane.extent);
+        let label = widest([first, last].map(grouped)) + 24.0;
+        self.figure.text((left, TOP - 30.0), "soft", &lane.name);
+        for cell in ticks(first, last, (width / label) as usize) {
+            self.figure.text((left + middle(cell), TOP - 12.0), "soft mid", &grouped(cell));
+            self.figure.path("line soft", format_args!("M{:.1} {TOP}v-4", left + middle(cell)));
+        }
+        self.figure.rect((left, TOP), (width, self.figure.height - TOP), 0.0, "rule");
+        self.figure.width += width.max(width_of(&lane.name));
+    }
+
+    fn letters(&mut self, at: usize, lane: &Lane) {
+        let (left, (first, last), rows) = (self.figure.width, lane.extent, self.rows);
+        let mut cells = Vec::new();
+        for (row, (_, Row { strips, .. })) in rows.iter().enumerate() {
+            let filled = (first..=last).map(|cell| (cell, strips[at].column(0, cell)));
+            let filled = filled.filter(|(_, (share, _))| *share > 0.0);
+            cells.extend(filled.map(|(cell, (_, code))| (row, cell, self.name(lane, code))));
+        }
+        let width = widest(cells.iter().map(|cell| clip(&cell.2, 6))).max(10.0) + 10.0;
+        let x = |cell: i128| (cell - first) as f64 * width;
+        for (row, cell, name) in cells {
+            let (x, y) = (left + x(cell), self.top(row));
+            let (shown, class) = (clip(&name, 6), format!("tint c{}", self.colour(name)));
+            self.figure.rect((x + 1.0, y + 1.0), (width - 2.0, 18.0), 2.0, &class);
+            self.figure.text((x + width / 2.0, y + 10.0), "mid", &shown);
+        }
+        for (row, head) in
+            rows.iter().enumerate().filter_map(|(row, all)| Some((row, all.1.strips[at].head?)))
+        {
+            self.figure.rect(
+                (left + x(head) + 1.0, self.top(row) + 1.0),
+                (width - 2.0, 18.0),
+                3.0,
+                "line hot",
+            );
+        }
+        self.frame(lane, x(last + 1), |cell| x(cell) + width / 2.0);
+    }
+
+    fn shades(&mut self, at: usize, lane: &Lane, most: f64) {
+        let (scale, rows) = (scale_of(lane.extent), self.rows);
+        let (first, last) = (lane.extent.0 >> scale, lane.extent.1 >> scale);
+        let width = (most / (last - first + 1) as f64).min(14.0);
+        // A path for each letter and shade, with where its pen is.
+        let (mut paths, mut heads) = (BTreeMap::<_, (String, usize, usize)>::new(), String::new());
+        for (y, (_, row)) in rows.iter().enumerate() {
+            let shade = |column| match row.strips[at].column(scale, column) {
+                (0.0, _) => None,
+                (share, code) => Some((code, (f64::from(share) * SHADES).round().max(1.0) as u8)),
+            };
+            let (shades, mut x): (Vec<_>, _) = ((first..=last).map(shade).collect(), 0);
+            for same in shades.chunk_by(PartialEq::eq) {
+                if let Some(key) = same[0] {
+                    let (data, pen_x, pen_y) = paths.entry(key).or_default();
+                    _ = write!(data, "m{} {}h{}", x as i64 - *pen_x as i64, y - *pen_y, same.len());
+                    (*pen_x, *pen_y) = (x + same.len(), y);
+                }
+                x += same.len();
+            }
+            heads.extend(
+                row.strips[at].head.map(|head| format!("M{} {y}h1", (head >> scale) - first)),
+            );
+        }
+        let (left, height) = (self.figure.width, self.row_height);
+        self.figure.add(format_args!(
+            r#"<g transform="translate({left:.1} {}) scale({width:.4} {height})">"#,
+            TOP + height / 2.0
+        ));
+        for ((code, shade), (data, ..)) in paths {
+            let (colour, opacity) = (self.colour(self.name(lane, code)), f64::from(shade) / SHADES);
+            self.figure.add(format_args!(
+                r#"<path class="cells c{colour}" opacity="{opacity:.2}" d="M0 0{data}"/>"#
+            ));
+        }
+        self.figure.add(format_args!(r#"<path class="cells hot" d="{heads}"/></g>"#));
+        let middle =
+            |cell: i128| ((cell - (first << scale)) as f64 + 0.5) / f64::from(scale).exp2() * width;
+        self.frame(lane, (last - first + 1) as f64 * width, middle);
+    }
+
+    fn controls(&mut self, sort: SortId) {
+        let name = |row: &(u64, Row)| {
+            clip(letter(&show(self.model.ema.sorts(), sort, &row.1.control)), 28)
+        };
+        let (names, x): (Vec<String>, _) =
+            (self.rows.iter().map(name).collect(), self.figure.width + 16.0);
+        self.figure.text((x, TOP - 12.0), "soft", "state");
+        for (row, name) in names.iter().enumerate() {
+            self.figure.text((x, self.top(row) + 10.0), "", name);
+        }
+        self.figure.width = x + widest(&names).max(width_of("state"));
+    }
+
+    fn finish(self, lanes: &[Lane], stride: u64) -> Figure {
+        let Plot { mut figure, mut colours, lettered, .. } = self;
+        if colours.len() > COLOURS {
+            colours.splice(COLOURS - 1.., ["other letters".to_owned()]);
+        }
+        let (fill, head) = if lettered { ("tint", "line hot") } else { ("ink", "ink hot") };
+        let letters =
+            colours.iter().enumerate().map(|(at, name)| (format!("{fill} c{at}"), clip(name, 20)));
+        let others = [("rule", "blank"), (head, "head")].map(|(a, b)| (a.to_owned(), b.to_owned()));
+        figure.width += 12.0;
+        figure.legend(&letters.chain(others).collect::<Vec<_>>());
+        let scale = lanes.iter().map(|lane| scale_of(lane.extent)).max().unwrap_or(0);
+        let notes = [
+            (stride > 1).then(|| format!("A row every {}.", counted(stride, "step"))),
+            (scale > 0).then(|| {
+                format!(
+                    "A column is {}, paler where more are blank.",
+                    counted(1i128 << scale, "cell")
+                )
+            }),
+        ];
+        let notes: Vec<String> = notes.into_iter().flatten().collect();
+        figure.notes.extend((!notes.is_empty()).then(|| notes.join(" ")));
+        figure
+    }
+}
