@@ -92,7 +92,7 @@ pub fn chart(model: &Model, options: &RunOptions, first: u64) -> Result<(Figure,
     figure.notes.extend(is_cut.then(|| {
         format!("Only the first {} that change are here.", counted(series.len(), "location"))
     }));
-    drop(series);
+
     Ok((figure, run))
 }
 
@@ -187,7 +187,7 @@ fn line(figure: &mut Figure, series: &Series, xs: &[f64]) {
         at.checked_sub(1).and_then(|at| heights[at]),
         heights[at],
     ) {
-        (None, Some(now)) => format!("M{x:.1} {:.1}", y(now)),
+        (None, Some(now)) => format!("M{:.1} {:.1}h3", x - 3.0, y(now)),
         (Some(before), Some(now)) if before != now => format!("H{x:.1}V{:.1}", y(now)),
         (Some(_), now) if now.is_none() || at + 1 == xs.len() => format!("H{x:.1}"),
         _ => String::new(),
@@ -202,8 +202,9 @@ fn line(figure: &mut Figure, series: &Series, xs: &[f64]) {
     };
     let scale = if is_huge { "log scale" } else { "" };
     let labels = [number(most.1), scale.into(), number(least.1)];
-    figure.lines((right, top + 22.0), "soft", &labels);
-    figure.width = figure.width.max(right + widest(&labels));
+    let labels = &labels[..if least.0 == most.0 { 1 } else { 3 }];
+    figure.lines((right, top + 22.0), "soft", labels);
+    figure.width = figure.width.max(right + widest(labels));
 }
 
 fn bands(figure: &mut Figure, series: &Series, xs: &[f64]) {

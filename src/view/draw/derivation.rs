@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::figure::{Figure, widest, width_of};
 use super::graph::{Graph, Mark, Node};
 use super::text::{clip, counted, letter};
-use crate::family::grammar::Grammar;
+use crate::family::grammar::{Grammar, Production};
 use crate::family::rows::Letter;
 use crate::run::Derivation;
 
@@ -29,6 +29,16 @@ pub fn chain(found: &Derivation) -> Graph {
     graph
 }
 
+/// A rule that makes one word into the other at this position.
+pub fn applied<'a>(
+    grammar: &'a Grammar,
+    position: usize,
+    before: &[Letter],
+    after: &[Letter],
+) -> Option<&'a Production> {
+    grammar.rules.iter().find(|rule| rule.apply(before, position).as_deref() == Some(after))
+}
+
 /// The places of a rule's left side in the word before it, and of its right side in the next.
 fn sides(
     grammar: &Grammar,
@@ -36,9 +46,8 @@ fn sides(
     before: &[Letter],
     after: &[Letter],
 ) -> [Range<usize>; 2] {
-    let applied =
-        grammar.rules.iter().find(|rule| rule.apply(before, position).as_deref() == Some(after));
-    let kept = applied.map_or(0, |rule| before.len() - position - rule.left.len());
+    let kept = applied(grammar, position, before, after)
+        .map_or(0, |rule| before.len() - position - rule.left.len());
     [position..before.len() - kept, position..after.len() - kept]
 }
 

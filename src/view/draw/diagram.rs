@@ -2,14 +2,16 @@
 
 use std::fmt::Write;
 
+use indexmap::IndexSet;
+
 use super::figure::{Figure, LINE, widest};
 use super::graph::{Graph, Mark, Node};
 use super::layout::{Layout, Room, Route};
-use super::text::{clip, wrap};
+use super::text::{clip, columns, wrap};
 use crate::error::{Error, Mistake};
 
 /// The largest graph that is laid out.
-pub const MAX_NODES: usize = 300;
+const MAX_NODES: usize = 300;
 const MAX_EDGES: usize = 1200;
 /// The most lines of a label or a box.
 const MAX_LINES: usize = 14;
@@ -28,17 +30,26 @@ struct Block {
 }
 
 impl Block {
-    fn new<'a>(texts: impl IntoIterator<Item = &'a String>, width: usize) -> Block {
+    fn new(texts: impl IntoIterator<Item = impl AsRef<str>>, width: usize) -> Block {
         let (mut lines, mut texts) = (Vec::new(), texts.into_iter());
         while lines.len() < MAX_LINES
             && let Some(text) = texts.next()
         {
             let indented = |(at, line)| if at == 0 { line } else { format!("  {line}") };
-            lines.extend(wrap(text, width, 8).into_iter().enumerate().map(indented));
+            lines.extend(wrap(text.as_ref(), width, 8).into_iter().enumerate().map(indented));
         }
         let left = texts.count();
         lines.extend((left > 0).then(|| format!("… and {left} more")));
         Block { size: (widest(&lines), lines.len() as f64 * LINE), lines }
+    }
+
+    /// The labels of an edge. Single letters share a line.
+    fn label(labels: &IndexSet<String>) -> Block {
+        let labels = Vec::from_iter(labels.iter().map(String::as_str));
+        if labels.iter().all(|label| columns(label) == 1) && (1..=100).contains(&labels.len()) {
+            return Block::new([labels.join(", ")], 34);
+        }
+        Block::new(labels, 34)
     }
 
     /// A node's text, with the size of its outline.
@@ -69,7 +80,7 @@ pub fn diagram(graph: &Graph) -> Result<Figure, Error> {
     let (count, arrows) = (graph.nodes.len(), graph.edges.len());
     let (edges, labels): (Vec<_>, Vec<_>) = (graph.edges.iter().take(MAX_EDGES))
         .filter(|((from, to), _)| from != to)
-        .map(|(&ends, labels)| (ends, Block::new(labels, 34)))
+        .map(|(&ends, labels)| (ends, Block::label(labels)))
         .unzip();
     let start = graph.nodes.iter().position(|node| node.start);
     let fits = count <= MAX_NODES && arrows <= MAX_EDGES;
@@ -80,7 +91,7 @@ pub fn diagram(graph: &Graph) -> Result<Figure, Error> {
         ))
         .help("write DOT with `-o OUT.dot`, which has no such limit, and lay it out with Graphviz")
     })?;
-    let looped = |node| graph.edges.get(&(node, node)).map(|labels| Block::new(labels, 34));
+    let looped = |node| graph.edges.get(&(node, node)).map(Block::label);
     let mut diagram = Diagram {
         graph,
         nodes: graph.nodes.iter().map(Block::of).collect(),
@@ -158,13 +169,19 @@ impl Diagram<'_> {
             _ => (route.slots[0], self.layout.slots[route.slots[1]].across),
         };
         let (node, toward) = end(route);
-        let others: Vec<f64> = (self.layout.routes.iter().map(end))
-            .filter_map(|(other, across)| (other == node).then_some(across))
-            .collect();
-        let place = others.iter().filter(|&&other| other < toward).count() as f64;
         let (size, centre) = (self.turned(self.nodes[node].size), self.centre(node));
-        let pitch = (0.8 * size.1 / others.len() as f64).min(14.0);
-        let offset = (place - (others.len() - 1) as f64 / 2.0) * pitch;
+        let ends = self.layout.routes.iter().map(end).filter(|other| other.0 == node);
+        let mut wishes: Vec<f64> = ends.map(|other| other.1 - centre.1).collect();
+        wishes.sort_by(f64::total_cmp);
+        let place = wishes.partition_point(|&wish| wish < toward - centre.1);
+        let (side, pitch) = (0.36 * size.1, (0.72 * size.1 / wishes.len() as f64).min(11.0));
+        // Each is as near to its wish as it can be, with room for those on either side.
+        let past = |at: usize| (wishes.len() - 1 - at) as f64 * pitch;
+        let pushed = |at: usize| {
+            wishes[at].min(side - past(at)).max(at as f64 * pitch - side) + past(at) - past(place)
+        };
+        let lowest = (0..=place).map(pushed).fold(f64::MIN, f64::max);
+        let offset = lowest.midpoint((place..wishes.len()).map(pushed).fold(f64::MAX, f64::min));
         let reach = self.reach(node, size, offset) + 1.0;
         (centre.0 + if last { -reach } else { reach }, centre.1 + offset)
     }
@@ -176,7 +193,8 @@ impl Diagram<'_> {
         let (from, to) = (self.port(route, false), self.port(route, true));
         let mut points = vec![from];
         points.extend((span(*first).1 > from.0 + 14.0).then_some((span(*first).1, from.1)));
-        for &slot in inner {
+        // A layer without labels is no reason to bend.
+        for &slot in inner.iter().filter(|&&slot| span(slot).0 < span(slot).1) {
             let across = self.layout.slots[slot].across;
             points.extend([(span(slot).0, across), (span(slot).1, across)]);
         }
@@ -280,7 +298,7 @@ impl Diagram<'_> {
             figure.add(format_args!(r#"<g class="edge" data-edge="{from} {to}">"#));
             self.flowing(&mut figure, self.course(route));
             let (along, across) = self.centre(route.label);
-            self.label(&mut figure, label, (along, across + if self.sideways { 2.0 } else { 6.0 }));
+            self.label(&mut figure, label, (along, across + if self.sideways { 4.0 } else { 6.0 }));
             figure.add(format_args!("</g>"));
         }
         for (node, looped) in self.loops.iter().enumerate() {

@@ -11,7 +11,7 @@ use super::graph::Graph;
 use super::page::page;
 use super::space_time::space_time;
 use super::states::{machine, state_diagram};
-use super::text::{counted, letter};
+use super::text::{clip, counted, letter};
 use super::{outline, results};
 use crate::error::{Error, Mistake};
 use crate::family::grammar::Grammar;
@@ -83,7 +83,8 @@ impl Model {
     /// # Ok::<(), multialgebra::Error>(())
     /// ```
     pub fn draw(&self, options: &DrawOptions) -> Result<Drawing, Error> {
-        let title = if self.name().is_empty() { &self.source.name } else { self.name() };
+        let file = self.source.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+        let title = if self.name().is_empty() { file } else { self.name() };
         let (picture, caption, outcome) = if options.of_run || options.kind == FileKind::Html {
             let (model, options) = self.with_a_run(options)?;
             let seed = options.run.seed.map(|seed| format!(" (seed {seed})")).unwrap_or_default();
@@ -204,7 +205,7 @@ impl Model {
             Some(reason) => format!(": {reason}"),
             None => format!(" after {}", counted(found.steps.len(), "step")),
         };
-        let word = super::text::clip(letter(word), 60);
+        let word = clip(letter(word), 60);
         Ok((picture, format!("Derivation of {word}: {}{end}", found.outcome), Some(found.outcome)))
     }
 }

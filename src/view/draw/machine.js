@@ -138,7 +138,8 @@ function storage() {
     }
   }
   const nodes = [...seen].sort(inOrder);
-  const [wide, high] = [nodes.length > 1 ? 200 : 0, nodes.length > 2 ? 125 : 0];
+  const half = Math.max(170, Math.min(300, document.getElementById("machine").clientWidth / 2));
+  const [wide, high] = [nodes.length > 1 ? half - 80 : 0, nodes.length > 2 ? 125 : 0];
   const angle = (node) => Math.PI * (1 + (2 * nodes.indexOf(node)) / nodes.length);
   const place = (node) => [wide * Math.cos(angle(node)), high * Math.sin(angle(node))];
   const off = ([x, y], toward, by) => [x + by * Math.cos(toward), y + by * Math.sin(toward)];
@@ -150,7 +151,7 @@ function storage() {
       ? [angle(from) - 0.45, angle(from) + 0.45, 66]
       : [way - turn, way + Math.PI + turn, far];
     const course = [off(a, out, 19), [off(a, out, reach), off(b, back, reach)], off(b, back, 19)];
-    return arrow(course, names.join(" "), lit);
+    return arrow(course, names.join(","), lit);
   });
   const rings = nodes.map((node) => {
     const [cx, cy] = place(node);
@@ -159,7 +160,8 @@ function storage() {
       shape("text", { class: "mid", x: cx, y: cy + 4 }, node));
   });
   const label = `Pointer graph with centre ${centre}`;
-  const frame = { class: "ema", role: "img", "aria-label": label, width: 600, viewBox: "-300 -190 600 380" };
+  const viewBox = `${-half} -190 ${2 * half} 380`;
+  const frame = { class: "ema", role: "img", "aria-label": label, width: 2 * half, viewBox };
   const note = element("p", "soft", `The centre is lit.${cut ? " Farther nodes are left out." : ""}`);
   return part("Storage", [parts.centre, ...parts.pointers], shape("svg", frame, ...arrows, ...rings), note);
 }

@@ -7,7 +7,7 @@ let done = 0;
 let timer = null;
 
 function valueOf(id, key, labelled) {
-  const classes = changed[id].has(key) ? "value changed" : "value";
+  const classes = `value${labelled ? " point" : ""}${changed[id].has(key) ? " changed" : ""}`;
   return element("span", classes, element("span", "", labelled ? `${key}: ` : ""), spelled(id, valueAt(id, key)));
 }
 
@@ -19,10 +19,11 @@ function symbolRow(symbol, id) {
     const head = (parts.tapes ?? []).find((tape) => tape[0] === id)?.[1];
     const focus = keys.findIndex((key) => (head ? key - valueAt(head) >= 0 : changed[id].has(key)));
     const soft = (text) => element("span", "value soft", text);
-    values = around(keys, head && focus < 0 ? keys.length : focus, 48, (key) => valueOf(id, key, true), () => soft("…"));
+    values = around(keys, head && focus < 0 ? keys.length : focus, head ? 16 : 48, (key) => valueOf(id, key, true), () => soft("…"));
     values.push(soft(symbol.cut ? "and more" : `else: ${spelled(id, symbol.otherwise)}`));
   }
-  const name = element("th", "", symbol.name, " ", element("small", "", symbol.part ?? ""));
+  const role = symbol.part === symbol.name ? "" : (symbol.part ?? "");
+  const name = element("th", "", symbol.name, " ", element("small", "", role));
   name.scope = "row";
   return [element("tr", "", name, element("td", "", ...values))];
 }

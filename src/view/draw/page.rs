@@ -8,13 +8,16 @@ use std::time::Duration;
 use indexmap::IndexSet;
 use serde_json::{Value as Json, json};
 
+use super::derivation::applied;
 use super::diagram::diagram;
 use super::figure::STYLE;
 use super::follow::{Observer, ending, follow};
 use super::states::{machine, state_diagram};
 use super::text::{clip, grouped, markup};
 use crate::algebra::{ClauseId, Location, Role, SortKind, State, SymbolId, Value};
+use crate::engine::end::Move;
 use crate::error::Error;
+use crate::family::grammar::Grammar;
 use crate::family::shape::{Class, Tape};
 use crate::lang::spelling::{separator, show, show_args};
 use crate::load::{Model, word_input};
@@ -31,6 +34,8 @@ const DIAGRAM: (usize, Duration) = (40, Duration::from_secs(2));
 
 struct Recorder<'a> {
     model: &'a Model,
+    /// The model as a grammar, if it is one.
+    grammar: Option<&'a Grammar>,
     first: u64,
     /// The symbols in the first state, once that is reached.
     symbols: Option<Vec<Json>>,
@@ -104,6 +109,21 @@ impl Recorder<'_> {
         entry
     }
 
+    /// The rule that a grammar's step applied, as people write it.
+    fn production(&self, record: &Move) -> Option<String> {
+        let (grammar, word) = (self.grammar?, self.model.shape()?.word?);
+        let change = record.changes.iter().find(|change| change.location.symbol == word)?;
+        let letters =
+            |word: &Value| word.letters()?.iter().map(Value::element).collect::<Option<Vec<_>>>();
+        let position = record.rounds.iter().flatten().next()?.1.parse().ok()?;
+        Some(grammar.show_rule(applied(
+            grammar,
+            position,
+            &letters(&change.old)?,
+            &letters(&change.new)?,
+        )?))
+    }
+
     fn tapes(&self) -> impl Iterator<Item = &Tape> {
         self.model
             .shape()
@@ -172,7 +192,12 @@ impl Observer for Recorder<'_> {
             step.record.clauses.iter().map(|&rule| self.rules.insert_full(rule).0).collect();
         let replies =
             step.record.rounds.iter().flatten().map(|(query, reply)| format!("{query} = {reply}"));
-        let notes = step.agent().map(|agent| format!("agent {agent}")).into_iter().chain(replies);
+        let notes = step
+            .agent()
+            .map(|agent| format!("agent {agent}"))
+            .or_else(|| self.production(step.record))
+            .into_iter()
+            .chain(replies);
         let entry = json!([
             grouped(step.number),
             rules,
@@ -220,8 +245,11 @@ pub fn page(
     first: u64,
 ) -> Result<(String, String, Outcome), Error> {
     let (steps, rules) = Default::default();
+    let is_grammar = model.class() == Some(Class::Grammar);
+    let native = is_grammar.then(|| machine(model, &options.budget()).ok()).flatten();
     let mut recorder = Recorder {
         model,
+        grammar: native.as_ref().and_then(|native| native.get()),
         first,
         symbols: None,
         steps,

@@ -12,8 +12,22 @@ pub struct Arrow {
     pub to: Control,
     pub label: String,
     pub halt: Option<Halt>,
-    /// It does nothing but halt, and does so as its family's final states do.
-    pub is_final: bool,
+    /// When it applies, if it does nothing else than perhaps to halt.
+    pub still: Option<When>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum When {
+    Always,
+    /// At the end of an automaton's input.
+    AtEnd,
+    Sometimes,
+}
+
+impl When {
+    fn of(is_still: bool, is_guarded: bool) -> Option<When> {
+        is_still.then_some(if is_guarded { When::Sometimes } else { When::Always })
+    }
 }
 
 /// A set of letters, by those in it or by the few that are not.
@@ -70,10 +84,10 @@ pub fn turing(machine: &WindowTm) -> (Vec<Arrow>, String) {
             to,
             label: prefix.to_owned() + &parts.join(" | "),
             halt: row.halt,
-            is_final: row.read.is_empty()
-                && row.write.is_empty()
-                && row.moves.is_empty()
-                && to == row.state,
+            still: When::of(
+                row.write.is_empty() && row.moves.is_empty() && to == row.state,
+                !row.read.is_empty(),
+            ),
         }
     };
     let rows = machine.rows.iter().map(|row| arrow(row, ""));
@@ -121,9 +135,11 @@ pub fn automaton(machine: &Automaton) -> (Vec<Arrow>, String) {
     };
     let arrow = |row: &automaton::Row| {
         let to = row.next.unwrap_or(row.state);
-        let at_end = row.read.iter().all(|read| read == (&Tape(0), &end));
+        let at_end = row.read.iter().eq([(&Tape(0), &end)]);
         let still = row.shift == 0 && row.pop == 0 && row.push.is_empty() && to == row.state;
-        Arrow { from: row.state, to, label: label(row), halt: row.halt, is_final: at_end && still }
+        let still = When::of(still, !row.read.is_empty())
+            .map(|when| if at_end { When::AtEnd } else { when });
+        Arrow { from: row.state, to, label: label(row), halt: row.halt, still }
     };
     let mut key = match one_way {
         true => "A label is the letter read; S stays on it, and ε reads none.".to_owned(),
@@ -131,16 +147,31 @@ pub fn automaton(machine: &Automaton) -> (Vec<Arrow>, String) {
     };
     key.extend(machine.stack.iter().map(|_| " Then comes popped→pushed, the top first."));
     key += &format!(" The input ends with {}.", letter(&machine.letters[machine.end as usize]));
-    (machine.rows.iter().map(arrow).collect(), key)
+    // An automaton rejects wherever it has nothing else to do, so a ring would say nothing.
+    let arrows = machine.rows.iter().map(arrow).map(|arrow| match arrow.halt {
+        Some(Halt::Reject) => Arrow { still: arrow.still.and(Some(When::Sometimes)), ..arrow },
+        _ => arrow,
+    });
+    (arrows.collect(), key)
 }
 
 /// The arrows of a machine's own EMA, in which each clause is one row.
 pub fn clauses(ema: &Ema, control: SymbolId) -> (Vec<Arrow>, String) {
-    let arrows = ema.clauses().iter().filter_map(|clause| clause_arrow(ema, control, clause));
-    (arrows.collect(), "A label is a row's test and its updates, as the EMA writes them.".into())
+    let mut arrows: Vec<Arrow> = Vec::new();
+    for clause in ema.clauses() {
+        let before = arrows.last().map(|arrow| arrow.from);
+        arrows.extend(clause_arrow(ema, control, clause, before));
+    }
+    (arrows, "A label is a row's test and its updates, as the EMA writes them.".into())
 }
 
-fn clause_arrow(ema: &Ema, control: SymbolId, clause: &Clause) -> Option<Arrow> {
+/// `before` is the state that the last arrow left, to which an `else` can refer.
+fn clause_arrow(
+    ema: &Ema,
+    control: SymbolId,
+    clause: &Clause,
+    before: Option<Control>,
+) -> Option<Arrow> {
     let (Condition::Holds(state), conditions) = clause.conditions.split_first()? else {
         return None;
     };
@@ -163,16 +194,12 @@ fn clause_arrow(ema: &Ema, control: SymbolId, clause: &Clause) -> Option<Arrow> 
     }
     let tests = conditions.iter().filter_map(|condition| match condition {
         Condition::Holds(test) => Some(format!("if {}", printer.term(test))),
-        Condition::Otherwise(_) => Some("else".to_owned()),
+        Condition::Otherwise(_) if before == Some(from) => Some("else".to_owned()),
+        Condition::Otherwise(test) => Some(format!("unless {}", printer.term(test))),
         Condition::Binds { .. } => None,
     });
     let mut parts: Vec<String> = tests.collect();
+    let still = When::of(updates.is_empty() && to == from, !parts.is_empty());
     parts.extend((!updates.is_empty()).then(|| printer.rule_inline(&Rule::par(updates))));
-    Some(Arrow {
-        from,
-        to,
-        halt,
-        is_final: parts.is_empty() && to == from,
-        label: parts.join(": "),
-    })
+    Some(Arrow { from, to, halt, still, label: parts.join(": ") })
 }

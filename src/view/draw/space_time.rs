@@ -147,6 +147,8 @@ pub fn space_time(
             strips: lanes.iter_mut().map(|lane| lane.strip(state)).collect(),
         })?;
     let cells: i128 = lanes.iter().map(|lane| lane.extent.1 - lane.extent.0 + 1).sum();
+    // A head that can cross the tape between two rows would show as noise.
+    let has_heads = i128::from(stride) <= cells;
     let lettered = stride == 1 && rows.len() <= LETTERED.0 && cells <= LETTERED.1;
     let row_height =
         if lettered { 20.0 } else { (440.0 / rows.len() as f64).clamp(1.0, 12.0).round() };
@@ -156,6 +158,7 @@ pub fn space_time(
         model,
         rows: &rows,
         lettered,
+        has_heads,
         row_height,
         figure: Figure::default(),
         colours: Vec::new(),
@@ -184,6 +187,7 @@ struct Plot<'a> {
     model: &'a Model,
     rows: &'a [(u64, Row)],
     lettered: bool,
+    has_heads: bool,
     row_height: f64,
     /// Its width is where the next lane starts.
     figure: Figure,
@@ -213,7 +217,7 @@ impl Plot<'_> {
     fn time_axis(&mut self, stride: u64) {
         let (x, first, last) =
             (self.figure.width - 10.0, self.rows[0].0, self.rows[self.rows.len() - 1].0);
-        self.figure.text((x, TOP - 12.0), "soft end", "step");
+        self.figure.text((x, TOP - 30.0), "soft end", "step");
         let spacing = if self.lettered { 20.0 } else { 50.0 };
         let most = (self.rows.len() as f64 * self.row_height / spacing) as usize;
         for step in ticks(first.into(), last.into(), most) {
@@ -268,7 +272,7 @@ impl Plot<'_> {
     fn shades(&mut self, at: usize, lane: &Lane, most: f64) {
         let (scale, rows) = (scale_of(lane.extent), self.rows);
         let (first, last) = (lane.extent.0 >> scale, lane.extent.1 >> scale);
-        let width = (most / (last - first + 1) as f64).min(14.0);
+        let width = (most / (last - first + 1) as f64).min(24.0);
         // A path for each letter and shade, with where its pen is.
         let (mut paths, mut heads) = (BTreeMap::<_, (String, usize, usize)>::new(), String::new());
         for (y, (_, row)) in rows.iter().enumerate() {
@@ -300,7 +304,10 @@ impl Plot<'_> {
                 r#"<path class="cells c{colour}" opacity="{opacity:.2}" d="M0 0{data}"/>"#
             ));
         }
-        self.figure.add(format_args!(r#"<path class="cells hot" d="{heads}"/></g>"#));
+        if self.has_heads {
+            self.figure.path("cells hot", format_args!("{heads}"));
+        }
+        self.figure.add(format_args!("</g>"));
         let middle =
             |cell: i128| ((cell - (first << scale)) as f64 + 0.5) / f64::from(scale).exp2() * width;
         self.frame(lane, (last - first + 1) as f64 * width, middle);
@@ -320,7 +327,7 @@ impl Plot<'_> {
     }
 
     fn finish(self, lanes: &[Lane], stride: u64) -> Figure {
-        let Plot { mut figure, mut colours, lettered, .. } = self;
+        let Plot { mut figure, mut colours, lettered, has_heads, .. } = self;
         if colours.len() > COLOURS {
             colours.splice(COLOURS - 1.., ["other letters".to_owned()]);
         }
@@ -328,6 +335,7 @@ impl Plot<'_> {
         let letters =
             colours.iter().enumerate().map(|(at, name)| (format!("{fill} c{at}"), clip(name, 20)));
         let others = [("rule", "blank"), (head, "head")].map(|(a, b)| (a.to_owned(), b.to_owned()));
+        let others = others.into_iter().take(1 + usize::from(has_heads));
         figure.width += 12.0;
         figure.legend(&letters.chain(others).collect::<Vec<_>>());
         let scale = lanes.iter().map(|lane| scale_of(lane.extent)).max().unwrap_or(0);

@@ -1,7 +1,7 @@
 //! The state diagram of a machine with a control state.
 
 use super::graph::{Graph, Mark, Node};
-use super::rows::{self, Arrow};
+use super::rows::{self, Arrow, When};
 use super::text::letter;
 use crate::engine::limits::Budget;
 use crate::error::Error;
@@ -48,33 +48,42 @@ pub fn state_diagram(machine: &Native) -> Option<Graph> {
     Some(graph)
 }
 
-/// A row that halts marks the state that it stands for, or else leads to a node of its own.
-fn add_arrows(graph: &mut Graph, arrows: Vec<Arrow>) {
+/// A row that only accepts, or always rejects, marks its state, and any other that only rejects is
+/// left out. A row that halts as it moves leads to a state that stands for that, or else to a box.
+fn add_arrows(graph: &mut Graph, mut arrows: Vec<Arrow>) {
     let mark = |halt| if halt == Halt::Accept { Mark::Accepts } else { Mark::Rejects };
-    // For each state: whether it has rows, and whether all that enter it halt in the same way.
-    let (mut busy, mut entered) =
+    // For each state: whether it may go on, and the ways of halting with which it is entered.
+    let (mut busy, mut ways) =
         (vec![false; graph.nodes.len()], vec![Vec::new(); graph.nodes.len()]);
-    for arrow in &arrows {
-        busy[arrow.from as usize] = true;
-        let ways = &mut entered[arrow.to as usize];
-        ways.extend((!ways.contains(&arrow.halt)).then_some(arrow.halt));
-    }
-    let mut exits = [None; 2];
-    for Arrow { from, to, label, halt, is_final } in arrows {
-        let (from, mut to) = (from as usize, to as usize);
-        match halt {
-            Some(halt) if is_final && graph.nodes[from].mark == Mark::None => {
-                graph.nodes[from].mark = mark(halt);
-                continue;
+    let mut rejects = false;
+    arrows.retain(|arrow| {
+        let (from, to) = (arrow.from as usize, arrow.to as usize);
+        busy[from] |= arrow.halt.is_none() || arrow.still != Some(When::Always);
+        match arrow.halt.zip(arrow.still) {
+            Some((Halt::Reject, When::Sometimes)) => rejects = true,
+            Some((halt, When::Always | When::AtEnd)) => graph.nodes[from].mark = mark(halt),
+            _ => {
+                let is_new = !ways[to].contains(&arrow.halt);
+                ways[to].extend(is_new.then_some(arrow.halt));
+                return true;
             }
-            Some(halt) if !busy[to] && entered[to].len() == 1 => graph.nodes[to].mark = mark(halt),
-            Some(halt) => {
+        }
+        false
+    });
+    graph.notes.extend(rejects.then(|| "Rows that only reject are left out.".into()));
+    let mut exits = [None; 2];
+    for Arrow { from, to, label, halt, .. } in arrows {
+        let mut to = to as usize;
+        if let Some(halt) = halt {
+            let own = &mut graph.nodes[to].mark;
+            if !busy[to] && (*own == mark(halt) || *own == Mark::None && ways[to].len() == 1) {
+                *own = mark(halt);
+            } else {
                 let name = if halt == Halt::Accept { "accept" } else { "reject" };
                 let exit = Node { mark: mark(halt), ..Node::boxed(vec![name.into()]) };
                 to = *exits[halt as usize].get_or_insert_with(|| graph.add(exit));
             }
-            None => {}
         }
-        graph.join(from, to, label);
+        graph.join(from as usize, to, label);
     }
 }
