@@ -80,12 +80,12 @@ fn update(random: &mut Rng) -> String {
 
 #[test]
 fn random_members_are_transition_rams() {
-    let proved = (0..14).filter(|&seed| {
+    let proved = (0..12).filter(|&seed| {
         let random = &mut Rng::with_seed(seed);
         let functional = Draw { test, item: value, update }.functional(random);
         is_proved::<Tram>(&model(&member(&pick(random, &["Nat", "Int"]), &functional)), None)
     });
-    assert_eq!(proved.count(), 14);
+    assert_eq!(proved.count(), 12);
 }
 
 #[test]

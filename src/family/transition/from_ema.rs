@@ -95,12 +95,10 @@ pub fn always_defined(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Vec<S
     Ok(kept)
 }
 
-/// The rows over the EMA's own terms, each with the variables that stand for its new nodes.
-pub fn rows_of(
-    ema: &Ema,
-    shape: &Shape,
-    budget: &Budget,
-) -> Result<Vec<(Row<Term>, Vec<Var>)>, Error> {
+/// A row over the EMA's own terms, with the variables that stand for its new nodes.
+pub type TermRow = (Row<Term>, Vec<Var>);
+
+pub fn rows_of(ema: &Ema, shape: &Shape, budget: &Budget) -> Result<Vec<TermRow>, Error> {
     let mut rows = Vec::new();
     for Case { tests, options } in cases(ema, &always_defined(ema, shape, budget)?, budget)? {
         let Some((state, tests)) = conditions(ema, shape, &tests) else { continue };

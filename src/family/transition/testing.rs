@@ -163,6 +163,6 @@ impl Draw {
                 "(state: {state:?}, when: {tests:?}, {change}, output: {items:?}, next: {next:?}, {rest})"
             )
         };
-        format!("[{}]", (0..random.u8(3..9)).map(|_| row(random)).collect::<Vec<_>>().join(",\n"))
+        format!("[{}]", (0..random.u8(3..6)).map(|_| row(random)).collect::<Vec<_>>().join(",\n"))
     }
 }

@@ -69,13 +69,16 @@ fn read(source: &str, hints: &Hints) -> Result<Reading, Mistake> {
     Ok(Reading::of(smm, Vec::new()))
 }
 
-/// Each way through an instruction, with its tests. `target` is the state of a `goto` or a `halt`.
+/// Tests, and the step that is taken if they hold.
+type Way = (Vec<Expr>, Step<Expr>);
+
+/// Each way through an instruction. `target` is the state of a `goto` or a `halt`.
 fn ways(
     program: &Program,
     instruction: &Instruction,
     next: Control,
     target: Control,
-) -> Result<Vec<(Vec<Expr>, Step<Expr>)>, Mistake> {
+) -> Result<Vec<Way>, Mistake> {
     let (mut ways, mut passed) = (Vec::new(), Vec::new());
     let (go_on, node) = (Step::to(Some(next)), |path: &Path| Expr::Node(path.clone()));
     let with = |passed: &[Expr], test| [passed, &[test]].concat();
