@@ -224,7 +224,7 @@ impl Table {
     }
 
     /// Grows the array to hold `index` if that is at most `gap` cells away.
-    /// It grows by a quarter at least, so the cost for each cell is constant.
+    /// It grows by a fixed share at least, so the cost for each cell is constant.
     fn grow(&mut self, index: i64, gap: usize) -> Option<usize> {
         const EDGE: i64 = Cells::FAR / 2;
         if self.cell(index).is_none() && self.layout.is_some() && (-EDGE..EDGE).contains(&index) {
@@ -234,13 +234,11 @@ impl Table {
             if before + after > gap as i64 {
                 return None;
             }
-            let padded = |gap: i64| if gap > 0 { gap + length / 4 + 8 } else { 0 };
-            self.start = start - padded(before);
-            self.cells.widen(
-                padded(before) as usize,
-                padded(after) as usize,
-                Cells::encode(&self.otherwise),
-            );
+            // Growing downwards moves every cell, so it is done in larger steps.
+            let padded = |gap: i64, part: i64| if gap > 0 { gap + length / part + 8 } else { 0 };
+            let (before, after) = (padded(before, 4), padded(after, 16));
+            self.start = start - before;
+            self.cells.widen(before as usize, after as usize, Cells::encode(&self.otherwise));
             self.absorb_map();
         }
         self.cell(index)

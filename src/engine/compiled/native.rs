@@ -19,15 +19,25 @@ use crate::algebra::{Args, Cells, ClauseId, Location, Signature, State, SymbolId
 /// The most updates in the log. A step with more goes to the reference engine.
 pub const MAX_LOG: usize = 1 << 20;
 
-/// The code generator for this processor.
-pub struct Compiler(OwnedTargetIsa);
+/// A function with more instructions is not optimised, which halves the time to compile it.
+const OPTIMISED: usize = 10_000;
+
+/// The code generators for this processor.
+pub struct Compiler {
+    thorough: OwnedTargetIsa,
+    quick: OwnedTargetIsa,
+}
 
 impl Compiler {
     pub fn new() -> Result<Compiler, String> {
+        Ok(Compiler { thorough: Compiler::target("speed")?, quick: Compiler::target("none")? })
+    }
+
+    fn target(optimisation: &str) -> Result<OwnedTargetIsa, String> {
         let mut flags = settings::builder();
         let verify = if cfg!(test) { "true" } else { "false" };
         for (name, value) in [
-            ("opt_level", "speed"),
+            ("opt_level", optimisation),
             ("enable_verifier", verify),
             ("is_pic", "false"),
             ("unwind_info", "false"),
@@ -37,11 +47,11 @@ impl Compiler {
             flags.set(name, value).map_err(|error| error.to_string())?;
         }
         let isa = cranelift_native::builder()?.finish(settings::Flags::new(flags));
-        isa.map(Compiler).map_err(|error| error.to_string())
+        isa.map_err(|error| error.to_string())
     }
 
     fn signature(&self, parameters: usize) -> ir::Signature {
-        let (word, call_conv) = (AbiParam::new(I64), self.0.default_call_conv());
+        let (word, call_conv) = (AbiParam::new(I64), self.quick.default_call_conv());
         ir::Signature { params: vec![word; parameters], returns: vec![word], call_conv }
     }
 
@@ -53,7 +63,9 @@ impl Compiler {
     }
 
     pub fn compile(&self, function: Function) -> Result<Code, String> {
-        let builder = JITBuilder::with_isa(self.0.clone(), default_libcall_names());
+        let target =
+            if function.dfg.num_insts() > OPTIMISED { &self.quick } else { &self.thorough };
+        let builder = JITBuilder::with_isa(target.clone(), default_libcall_names());
         let mut code = Code { module: None, start: std::ptr::null() };
         let module = code.module.insert(JITModule::new(builder));
         let describe = |error| format!("{error:?}");

@@ -76,10 +76,15 @@ impl Translator<'_> {
         Some(index)
     }
 
+    fn array_word(&mut self, slot: usize) -> ir::Value {
+        let kept = self.kept.iter().find(|kept| kept.0 == slot).map(|kept| kept.1);
+        kept.unwrap_or_else(|| self.code.load(slot))
+    }
+
     fn test_bounds(&mut self, symbol: SymbolId, index: Word) {
-        let (value, low) = (self.code.value(index), self.code.load(frame::low(symbol)));
+        let (value, low) = (self.code.value(index), self.array_word(frame::low(symbol)));
         let place = self.code.at().ins().isub(value, low);
-        let length = self.code.load(frame::length(symbol));
+        let length = self.array_word(frame::length(symbol));
         let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, place, length);
         let missed = self.code.cold_block();
         self.code.aside(missed, |code| {
@@ -94,8 +99,7 @@ impl Translator<'_> {
 
     /// The address of a cell, in two parts.
     fn address(&mut self, symbol: SymbolId, index: Word, narrow: bool) -> (ir::Value, i32) {
-        let kept = self.origins.iter().find(|kept| kept.0 == symbol).map(|kept| kept.1);
-        let origin = kept.unwrap_or_else(|| self.code.load(frame::slot(symbol)));
+        let origin = self.array_word(frame::slot(symbol));
         let (shift, index) = (if narrow { 0 } else { 3 }, self.code.settled(index));
         let near = i16::try_from(index.offset).map_or(0, i32::from);
         let rest = Word { offset: index.offset - i64::from(near), ..index };

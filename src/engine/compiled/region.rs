@@ -17,7 +17,7 @@ use super::native::Compiler;
 use super::path::{Path, Span, Word};
 use super::plan::{Home, Plan};
 use super::translator::{Moment, Translator};
-use crate::algebra::{Cells, Ema, State};
+use crate::algebra::{Cells, Ema, State, SymbolId};
 
 /// A region takes no further control state once it has this many instructions, or has cost this
 /// many terms and rules.
@@ -25,8 +25,8 @@ pub const REGION_SIZE: usize = 20_000;
 const REGION_WORK: usize = 1_000_000;
 /// The control states share this many instructions for writing out the steps that follow them.
 const LOOKAHEAD: u64 = 1_500;
-/// The origins of this many arrays stay in registers.
-const ORIGINS: usize = 4;
+/// How many registers the constants and the descriptions of arrays may take together.
+const KEPT: usize = 9;
 
 /// The control states met so far; each is known by its place here.
 pub type Controls = IndexSet<Vec<i64>, FxBuildHasher>;
@@ -60,8 +60,11 @@ pub fn translate(
 ) -> Region {
     let (function, service) = compiler.blank();
     let mut code = Emitter::new(function);
-    let arrays = ema.signature.ids().filter(|&id| matches!(plan[id].home, Home::Array { .. }));
-    let origins = arrays.take(ORIGINS).map(|id| (id, code.load(frame::slot(id)))).collect();
+    let symbols = (0..plan.places.len() as u32).map(SymbolId);
+    let arrays = symbols.filter(|&id| matches!(plan[id].home, Home::Array { .. }));
+    let bounds = arrays.clone().flat_map(|id| [frame::low(id), frame::length(id)]);
+    let slots = arrays.map(frame::slot).chain(bounds).take(KEPT - plan.registers.len());
+    let kept = slots.map(|slot| (slot, code.load(slot))).collect();
     let (entry, finish) = (code.take(), code.cold_block());
     let translator = Translator {
         ema,
@@ -69,7 +72,7 @@ pub fn translate(
         plan,
         code,
         service,
-        origins,
+        kept,
         now: Moment::default(),
         variables: Vec::new(),
         undefined: None,

@@ -46,8 +46,8 @@ pub struct Translator<'a> {
     pub code: Emitter,
     /// The signature of every [`frame::Service`].
     pub service: SigRef,
-    /// The origins of the arrays that stay in registers.
-    pub origins: Vec<(SymbolId, ir::Value)>,
+    /// The words of the frame that describe arrays and stay in registers, each with its slot.
+    pub kept: Vec<(usize, ir::Value)>,
     /// The state before the step.
     pub now: Moment,
     pub variables: Vec<(u32, Binding)>,

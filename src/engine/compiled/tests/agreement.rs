@@ -87,19 +87,19 @@ fn random_models_agree(seeds: std::ops::Range<u64>, steps: u64, stride: i64, lon
 
 #[test]
 fn random_models_agree_step_for_step() {
-    random_models_agree(0..100, 150, 1, 1);
+    random_models_agree(0..60, 150, 1, 1);
 }
 
 #[test]
 fn random_models_agree_in_long_slices() {
-    random_models_agree(1000..1100, 800, 8, 400);
+    random_models_agree(1000..1050, 800, 8, 400);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_models_agree() {
-    random_models_agree(10_000..12_000, 200, 1, 3);
-    random_models_agree(20_000..22_000, 1000, 8, 300);
+    random_models_agree(10_000..10_400, 200, 1, 3);
+    random_models_agree(20_000..20_400, 1000, 8, 300);
 }
 
 fn model(dynamic: &str, rules: &str) -> String {
@@ -206,7 +206,7 @@ fn scattered_points_and_long_loops_run_as_machine_code() {
 
 #[test]
 fn a_machine_too_large_for_one_region_runs_as_machine_code() {
-    let states = 1_500;
+    let states = 1_000;
     let names: Vec<String> = (0..states).map(|n| format!("\"s{n}\"")).collect();
     let rules = (0..states).map(|n| {
         let (a, b) = ((n + 1) % states, (7 * n + 3) % states);

@@ -37,7 +37,11 @@ const DECLARATIONS: &str = r#"
         "turn": "L, Bool -> L = {(la, true): lb, (lb, false): lc, else: la}",
         "digits": "Nat -> Int = [3, -1, 4, 1, -5]",
     },
-    static_input: { "k": "Nat = 3" },"#;
+    static_input: { "k": "Nat = 3" },
+    rules: {
+        "note(v: Nat)": "if v != undef then u := v mod 100 else u := 0",
+        "descend(v: Nat)": "if v > 0 then descend(v - 1) else note(t)",
+    },"#;
 
 struct Writer {
     rng: Rng,
@@ -200,6 +204,8 @@ impl Writer {
                 self.rng.u8(..4)
             ),
             "x" => format!("x := {}", self.pick(&["x + 1", "x - 1", "succ(x)", "x + 2", "t - x"])),
+            "u" if self.rng.bool() => format!("note({})", self.term(Kind::Number, 1)),
+            "u" if self.rng.bool() => format!("descend({})", self.pick(&["2", "t mod 11"])),
             "y" | "z" | "u" if self.wild > 0 => {
                 format!("{target} := {}", self.term(Kind::Number, 2))
             }
