@@ -88,6 +88,6 @@ pub fn rows(bench: &mut Bench) {
         let file =
             |name, copies| bench.file(name, &Machine::from_notation(SKELET).counting(copies).ema());
         let [small, large] = [file("small.ron", 400)?, file("large.ron", 4_000)?];
-        growth(bench, &compiled(small, "30000000"), &compiled(large, STEPS))
+        growth(bench, &compiled(small, "10000000"), &compiled(large, "100000000"))
     });
 }

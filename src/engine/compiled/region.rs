@@ -37,8 +37,6 @@ pub struct Region {
     pub controls: Vec<usize>,
     /// About how many instructions its longest step runs, loops aside.
     pub longest: usize,
-    /// How many terms and rules were translated.
-    pub work: usize,
 }
 
 struct Builder<'a> {
@@ -100,9 +98,9 @@ pub fn translate(
         next += 1;
     }
     builder.prologue(entry, &entries);
-    let Translator { code, work, calls_out, .. } = builder.translator;
+    let Translator { code, calls_out, .. } = builder.translator;
     let longest = if calls_out { 16 * longest } else { longest };
-    Region { function: code.function, controls: held, longest, work }
+    Region { function: code.function, controls: held, longest }
 }
 
 impl Builder<'_> {

@@ -4,6 +4,8 @@
 //! an allowance, compiling waits until the run has spent as long on steps. Where the code keeps
 //! leaving at once, the reference engine gets longer and longer turns.
 
+use std::time::{Duration, Instant};
+
 use rustc_hash::FxHashMap;
 
 use super::frame;
@@ -16,11 +18,9 @@ use crate::engine::limits::Budget;
 use crate::engine::reference::Reference;
 
 /// Compiling one instruction takes about as long as this many steps of the reference engine.
-const INSTRUCTION_COST: i64 = 40;
-/// The compiling that a run may do before it has taken any step, in the same unit.
-const ALLOWANCE: i64 = 5_000_000;
+const INSTRUCTION_COST: u64 = 20;
 /// No more code is made once there are this many instructions.
-const MAX_INSTRUCTIONS: usize = 4_000_000;
+const MAX_INSTRUCTIONS: usize = 16_000_000;
 /// About how many instructions, and how many turns of loops, run between two looks at the budget.
 const INSTRUCTIONS_AT_ONCE: usize = 1 << 24;
 const TURNS_AT_ONCE: i64 = 1 << 22;
@@ -28,13 +28,20 @@ const TURNS_AT_ONCE: i64 = 1 << 22;
 const LONGEST_TURN: u64 = 1021;
 /// An array is given up after this many misses in quick succession.
 const MISSES: u32 = 16;
-/// See [`Plan::stride`].
-const STRIDE: i64 = 8;
+
+/// Settings that change how fast a run is, and never its result.
+#[derive(Clone, Copy)]
+pub(super) struct Tuning {
+    /// See [`Plan::stride`].
+    pub stride: i64,
+    /// How much longer a run may spend on compiling than on everything else.
+    pub allowance: Duration,
+}
 
 /// About how many steps the reference engine takes in the time that compiling this model needs.
 pub fn compile_cost(ema: &Ema) -> u64 {
     let instructions = (1_000 + 8 * ema.clauses().len()).min(REGION_SIZE);
-    instructions as u64 * INSTRUCTION_COST as u64
+    instructions as u64 * INSTRUCTION_COST
 }
 
 /// Where a control state's code is.
@@ -58,8 +65,9 @@ pub struct Compiled<'a> {
     /// The most steps between two looks at the budget, and how many are left until the next.
     period: u64,
     unchecked: u64,
-    /// Compiling goes on while this is positive.
-    credit: i64,
+    began: Instant,
+    compiling: Duration,
+    allowance: Duration,
     /// The steps that the reference engine has yet to take in this turn, and the next turn's length.
     owed: u64,
     turn: u64,
@@ -71,14 +79,14 @@ pub struct Compiled<'a> {
 impl<'a> Compiled<'a> {
     /// Compiles the steps around `state`, or says why it cannot.
     pub fn new(ema: &'a Ema, state: &State, budget: &Budget) -> Result<Compiled<'a>, String> {
-        Compiled::with_stride(ema, state, budget, STRIDE)
+        Compiled::tuned(ema, state, budget, Tuning { stride: 8, allowance: Duration::from_secs(1) })
     }
 
-    pub(super) fn with_stride(
+    pub(super) fn tuned(
         ema: &'a Ema,
         state: &State,
         budget: &Budget,
-        stride: i64,
+        Tuning { stride, allowance }: Tuning,
     ) -> Result<Compiled<'a>, String> {
         refusal(ema).map_or(Ok(()), Err)?;
         let plan = Plan::new(ema, state, stride);
@@ -94,7 +102,9 @@ impl<'a> Compiled<'a> {
             instructions: 0,
             period: u64::MAX,
             unchecked: 0,
-            credit: ALLOWANCE,
+            began: Instant::now(),
+            compiling: Duration::ZERO,
+            allowance,
             owed: 0,
             turn: 1,
             misses: FxHashMap::default(),
@@ -120,7 +130,6 @@ impl<'a> Compiled<'a> {
             let end = if self.owed > 0 || left < self.plan.stride as u64 {
                 let end = reference.advance(at, until.min(before.saturating_add(self.owed.max(1))));
                 self.owed = self.owed.saturating_sub(at.steps - before);
-                self.credit = self.credit.saturating_add((at.steps - before) as i64);
                 end
             } else if self.unchecked < self.plan.stride as u64 {
                 self.unchecked = self.period;
@@ -152,6 +161,7 @@ impl<'a> Compiled<'a> {
     }
 
     fn compile(&mut self, state: &State, control: Vec<i64>) -> Result<(), String> {
+        let began = Instant::now();
         let (first, entries) = (self.controls.insert_full(control).0, &self.entries);
         let region = region::translate(
             &self.compiler,
@@ -160,13 +170,13 @@ impl<'a> Compiled<'a> {
             first,
             |control| entries.get(control).is_some_and(Option::is_some),
         );
-        let size = region.function.dfg.num_insts();
-        self.instructions += size;
-        self.credit -= (size as i64 + 200) * INSTRUCTION_COST + region.work as i64;
+        // Even the least region takes a page of memory.
+        self.instructions += region.function.dfg.num_insts().max(1_000);
         self.period =
             self.period.min((INSTRUCTIONS_AT_ONCE / region.longest.max(16)).max(64) as u64);
         self.unchecked = 0;
         self.regions.push(self.compiler.compile(region.function)?);
+        self.compiling += began.elapsed();
         self.entries.resize(self.controls.len(), None);
         for (number, control) in region.controls.into_iter().enumerate() {
             self.entries[control] = Some(Entry { region: self.regions.len() - 1, number });
@@ -180,8 +190,8 @@ impl<'a> Compiled<'a> {
         self.instructions = 0;
     }
 
-    fn may_compile(&self) -> bool {
-        self.credit > 0 && self.instructions < MAX_INSTRUCTIONS
+    fn has_time_to_compile(&self) -> bool {
+        2 * self.compiling <= self.began.elapsed().saturating_add(self.allowance)
     }
 
     /// Runs machine code for at most `left` steps, or prepares for that, or else gives the
@@ -196,7 +206,7 @@ impl<'a> Compiled<'a> {
         let control = self.control_of(&at.state);
         let Some(entry) = self.controls.get_index_of(&control).and_then(|known| self.entry(known))
         else {
-            if !self.may_compile() {
+            if self.instructions >= MAX_INSTRUCTIONS || !self.has_time_to_compile() {
                 self.give_way(0);
             } else if let Err(error) = self.compile(&at.state, control) {
                 debug_assert!(false, "{error}");
@@ -280,7 +290,7 @@ impl<'a> Compiled<'a> {
             // The next misses should come soon, so that the matter is settled.
             self.turn = 1;
         }
-        let scatters = *misses >= MISSES && self.credit > 0;
+        let scatters = *misses >= MISSES && self.has_time_to_compile();
         if scatters {
             self.plan.scatter(symbol);
             self.forget_code();

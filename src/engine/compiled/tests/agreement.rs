@@ -1,14 +1,21 @@
 //! Both engines take the same slices of a run, and must stand in the same place after each.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 
 use super::models::random_model;
 use crate::algebra::{Ema, Slot, Value};
+use crate::engine::compiled::run::Tuning;
 use crate::engine::compiled::{Compiled, refusal};
 use crate::engine::end::{End, Position};
 use crate::engine::limits::{Budget, Limit, Limits};
 use crate::engine::reference::{Reference, initial_state};
 use crate::lang::read_ema;
+
+/// Compiling never waits, so what runs as machine code does not depend on the clock.
+const SINGLE: Tuning = Tuning { stride: 1, allowance: Duration::MAX };
+const STRIDING: Tuning = Tuning { stride: 8, ..SINGLE };
 
 fn read(text: &str) -> Ema {
     read_ema(text).unwrap_or_else(|mistake| panic!("{}\n{text}", mistake.in_source("model", text)))
@@ -26,13 +33,13 @@ struct Run {
 
 /// Runs a model to its end on both engines, in slices of the lengths that `slice` gives.
 /// It stops short where the numbers grow large.
-fn agreed(text: &str, max_steps: u64, stride: i64, mut slice: impl FnMut() -> u64) -> Run {
+fn agreed(text: &str, max_steps: u64, tuning: Tuning, mut slice: impl FnMut() -> u64) -> Run {
     let (ema, budget) = (read(text), budget(max_steps));
     let mut at: Position = initial_state(&ema.signature, &budget).unwrap().into();
     // Atoms are collected early, so that short runs meet a collection.
     at.state.collect_at = 40;
     let mut expected = at.clone();
-    let mut compiled = Compiled::with_stride(&ema, &at.state, &budget, stride)
+    let mut compiled = Compiled::tuned(&ema, &at.state, &budget, tuning)
         .unwrap_or_else(|error| panic!("{error}\n{text}"));
     let (mut reference, mut fallback) =
         (Reference::new(&ema, &budget), Reference::new(&ema, &budget));
@@ -70,12 +77,12 @@ fn agreed(text: &str, max_steps: u64, stride: i64, mut slice: impl FnMut() -> u6
 }
 
 /// Checks the models of some seeds, and that they end in every way and mostly run as machine code.
-fn random_models_agree(seeds: std::ops::Range<u64>, steps: u64, stride: i64, longest: u64) {
+fn random_models_agree(seeds: std::ops::Range<u64>, steps: u64, tuning: Tuning, longest: u64) {
     let (mut total, mut native, mut ends) = (0, 0, Vec::new());
     for seed in seeds {
         let mut rng = Rng::with_seed(seed);
         let limit = rng.u64(steps / 2..steps);
-        let run = agreed(&random_model(seed), limit, stride, || rng.u64(1..=longest));
+        let run = agreed(&random_model(seed), limit, tuning, || rng.u64(1..=longest));
         (total, native) = (total + run.at.steps, native + run.native_steps);
         ends.push(run.end);
     }
@@ -87,19 +94,19 @@ fn random_models_agree(seeds: std::ops::Range<u64>, steps: u64, stride: i64, lon
 
 #[test]
 fn random_models_agree_step_for_step() {
-    random_models_agree(0..60, 150, 1, 1);
+    random_models_agree(0..60, 150, SINGLE, 1);
 }
 
 #[test]
 fn random_models_agree_in_long_slices() {
-    random_models_agree(1000..1050, 800, 8, 400);
+    random_models_agree(1000..1050, 800, STRIDING, 400);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn many_more_random_models_agree() {
-    random_models_agree(10_000..10_400, 200, 1, 3);
-    random_models_agree(20_000..20_400, 1000, 8, 300);
+    random_models_agree(10_000..10_400, 200, SINGLE, 3);
+    random_models_agree(20_000..20_400, 1000, STRIDING, 300);
 }
 
 fn model(dynamic: &str, rules: &str) -> String {
@@ -107,7 +114,7 @@ fn model(dynamic: &str, rules: &str) -> String {
 }
 
 fn whole(text: &str, max_steps: u64) -> Run {
-    agreed(text, max_steps, 8, || u64::MAX)
+    agreed(text, max_steps, STRIDING, || u64::MAX)
 }
 
 #[test]
@@ -116,7 +123,7 @@ fn the_example_models_agree() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/models")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap_or_default();
         if read_ema(&text).is_ok_and(|ema| refusal(&ema).is_none()) {
-            agreed(&text, 300, 1, || 1);
+            agreed(&text, 300, SINGLE, || 1);
             whole(&text, 5_000);
             compared += 1;
         }
@@ -157,7 +164,7 @@ fn every_operation_is_exact_at_the_edges_of_a_machine_word() {
         let mut at: Position = initial_state(&ema.signature, &budget).unwrap().into();
         let mut expected = at.clone();
         let mut reference = Reference::new(&ema, &budget);
-        let mut compiled = Compiled::with_stride(&ema, &at.state, &budget, 1).unwrap();
+        let mut compiled = Compiled::tuned(&ema, &at.state, &budget, SINGLE).unwrap();
         for step in 1..=(count * count) as u64 {
             compiled.try_every_step();
             assert_eq!(compiled.advance(&mut at, step, &mut reference, &budget), None);
@@ -174,8 +181,8 @@ fn a_run_that_ends_after_exactly_its_limit_ends_as_such() {
         [("accept", End::Accepted), ("skip", End::Idle), ("x := 0", Limit::Steps.into())]
     {
         let text = model(r#""x": "Nat = 0""#, &format!("if x < 64 then x := x + 1 else {last}"));
-        for stride in [1, 8] {
-            let run = agreed(&text, 64, stride, || u64::MAX);
+        for tuning in [SINGLE, STRIDING] {
+            let run = agreed(&text, 64, tuning, || u64::MAX);
             assert_eq!((&run.end, run.at.steps, run.native_steps), (&end, 64, 64));
         }
     }
@@ -219,6 +226,7 @@ fn a_machine_too_large_for_one_region_runs_as_machine_code() {
         rules.collect::<Vec<_>>().join(", "),
     );
     assert!(whole(&text, 30_000).native_steps > 29_000);
+    agreed(&text, 3_000, Tuning { allowance: Duration::ZERO, ..STRIDING }, || 500);
 }
 
 fn ending(text: &str, limits: &Limits) -> (Option<End>, Position) {
@@ -237,7 +245,7 @@ fn an_endless_run_stops_at_each_limit() {
         assert_eq!(end, Some(Limit::Memory.into()));
         assert!(at.state.bytes() < 32 << 20);
     }
-    let time = Limits { timeout: Some(std::time::Duration::from_millis(200)), ..memory };
+    let time = Limits { timeout: Some(Duration::from_millis(200)), ..memory };
     for rules in ["t := t + 1 + f(t)", "if all i in 0..t * 1000000000: i >= 0 then t := t + 1"] {
         assert_eq!(ending(&model(dynamic, rules), &time).0, Some(Limit::Time.into()), "{rules}");
     }

@@ -101,7 +101,9 @@ impl Writer {
         // Without a clock most models soon idle; some should.
         rules.extend((self.rng.u8(..8) > 0).then(|| "t := t + 1".to_owned()));
         let invariant = match self.rng.u8(..5) {
-            0 => format!(r#""holds": "t < {} or {}""#, self.rng.u8(..), self.term(Kind::Truth, 2)),
+            0 => {
+                format!(r#""holds": "t < {} or {}""#, self.rng.u8(..80), self.term(Kind::Truth, 2))
+            }
             _ => String::new(),
         };
         format!(
