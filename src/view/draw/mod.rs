@@ -17,6 +17,7 @@ mod results;
 mod rows;
 mod space_time;
 mod states;
+mod strip;
 mod text;
 
 pub use drawing::{DrawOptions, Drawing, FileKind};

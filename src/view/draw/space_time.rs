@@ -9,8 +9,9 @@ use std::fmt::Write;
 
 use super::figure::{COLOURS, Figure, ticks, widest, width_of};
 use super::follow::Samples;
+use super::strip::{Lane, Strip, scale_of};
 use super::text::{clip, counted, grouped, letter};
-use crate::algebra::{SortId, SortKind, State, SymbolId, Value};
+use crate::algebra::{SortId, SortKind, SymbolId, Value};
 use crate::error::Error;
 use crate::family::shape::Shape;
 use crate::lang::spelling::show;
@@ -18,108 +19,14 @@ use crate::load::Model;
 use crate::run::{Run, RunOptions};
 
 const ROWS: usize = 512;
-const COLUMNS: i128 = 400;
-/// The most cells of a column that are read. Of a wider one they are a sample.
-const PROBES: i128 = 32;
 /// The number of shades. Halves and thirds, which many machines write, each fall on one.
 const SHADES: f64 = 6.0;
 /// The largest run whose letters are shown.
 const LETTERED: (usize, i128) = (130, 64);
-/// A larger tape is not searched for its ends at each row. They then follow the head.
-const SEARCHED_BYTES: usize = 1 << 20;
-
-/// A tape or a stack.
-struct Lane {
-    name: String,
-    content: SymbolId,
-    head: Option<SymbolId>,
-    letters: SortId,
-    /// The first and last cell that were in use.
-    extent: (i128, i128),
-}
-
-/// A lane at one time, in columns of `1 << scale` cells.
-struct Strip {
-    scale: u32,
-    first: i128,
-    /// The share of each column that is not blank, and the code of its most frequent letter.
-    columns: Vec<(f32, i64)>,
-    head: Option<i128>,
-}
 
 struct Row {
     control: Value,
     strips: Vec<Strip>,
-}
-
-fn scale_of((first, last): (i128, i128)) -> u32 {
-    (0..).find(|scale| (last >> scale) - (first >> scale) < COLUMNS).unwrap_or(0)
-}
-
-/// The entry with the greatest weight, among weights added up by key.
-fn heaviest(weights: impl Iterator<Item = (f32, i64)>) -> (f32, i64) {
-    let mut sums: smallvec::SmallVec<[(f32, i64); 8]> = Default::default();
-    for (weight, key) in weights {
-        match sums.iter_mut().find(|sum| sum.1 == key) {
-            Some(sum) => sum.0 += weight,
-            None => sums.push((weight, key)),
-        }
-    }
-    let best = sums.iter().max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-    (sums.iter().map(|sum| sum.0).sum(), best.map_or(0, |best| best.1))
-}
-
-impl Lane {
-    fn strip(&mut self, state: &State) -> Strip {
-        let table = state.table(self.content);
-        let word = if table.is_some() { Value::Undef } else { state.get(self.content, &[]) };
-        // A stack grows to the right, and its cursor counts from the top.
-        let stack = word.letters().unwrap_or_default();
-        let top = stack.len() as i128 - 1;
-        let head = self.head.and_then(|head| state.get(head, &[]).code()).map(i128::from);
-        let head = head.map(|head| if table.is_some() { head } else { (top - head).max(0) });
-        let searched = table.filter(|table| table.bytes() <= SEARCHED_BYTES);
-        let ends = searched.into_iter().flat_map(|table| {
-            table.points().next().map(|point| point.0).into_iter().chain(table.last_point())
-        });
-        let ends = ends.filter_map(|args| args[0].code()).map(i128::from);
-        for cell in ends.chain(head).chain([top.max(0)]) {
-            self.extent = (self.extent.0.min(cell), self.extent.1.max(cell));
-        }
-        let read = |cell: i128| match table {
-            Some(table) => {
-                let letter = table.get(&[Value::Int(cell.try_into().ok()?)]);
-                (letter != *table.otherwise()).then(|| letter.code())?
-            }
-            None => stack.get(usize::try_from(top - cell).ok()?)?.code(),
-        };
-        let (scale, mut random) = (scale_of(self.extent), fastrand::Rng::with_seed(0));
-        let (probes, first) = (PROBES.min(1 << scale), self.extent.0 >> scale);
-        let reach = (1 << scale) / probes;
-        let column = |column: i128| {
-            let cells =
-                (0..probes).map(|at| (column << scale) + at * reach + random.i128(0..reach));
-            heaviest(cells.filter_map(read).map(|code| (1.0 / probes as f32, code)))
-        };
-        Strip {
-            scale,
-            first,
-            columns: (first..=self.extent.1 >> scale).map(column).collect(),
-            head,
-        }
-    }
-}
-
-impl Strip {
-    /// A column of a scale that is at least this strip's own.
-    fn column(&self, scale: u32, column: i128) -> (f32, i64) {
-        let finer = scale - self.scale;
-        let place =
-            |column: i128| ((column << finer) - self.first).clamp(0, self.columns.len() as i128);
-        let parts = &self.columns[place(column) as usize..place(column + 1) as usize];
-        let (share, code) = heaviest(parts.iter().copied());
-        (share / (finer as f32).exp2(), code)
-    }
 }
 
 /// Runs a model with tapes, and draws the run from a step on.
@@ -343,7 +250,7 @@ impl Plot<'_> {
             (stride > 1).then(|| format!("A row every {}.", counted(stride, "step"))),
             (scale > 0).then(|| {
                 format!(
-                    "A column is {}, paler where more are blank.",
+                    "A column is {}, fainter where more are blank.",
                     counted(1i128 << scale, "cell")
                 )
             }),
