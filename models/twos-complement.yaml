@@ -18,3 +18,5 @@ table:
     1: {write: 0, L}
     ' ': {R: done}
   done:
+
+# ema-test: (input: "10100", outcome: accepted, steps: 12, tape: "01100")
