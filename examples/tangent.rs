@@ -58,9 +58,15 @@ fn intersect(Circle(a, first): &Circle, Circle(b, second): &Circle) -> Option<[P
 fn geometry() -> LoadOptions {
     let mut options = LoadOptions::default();
     options.add_sort("Point").add_sort("Circle").add_sort("Line");
-    options.add_function("point", "Rat, Rat -> Point", |args| Some(Value::wrap(Point(args[0].to_rational()?, args[1].to_rational()?))));
+    options.add_function("point", "Rat, Rat -> Point", |args| {
+        Some(Value::wrap(Point(args[0].to_rational()?, args[1].to_rational()?)))
+    });
     options.add_function("halfway", "Point, Point -> Point", |args| {
-        Some(Value::wrap(args[0].get::<Point>()?.toward(args[1].get()?, &fraction(1, 2), &fraction(0, 1))))
+        Some(Value::wrap(args[0].get::<Point>()?.toward(
+            args[1].get()?,
+            &fraction(1, 2),
+            &fraction(0, 1),
+        )))
     });
     options.add_function("circle", "Point, Point -> Circle", |args| {
         let centre: &Point = args[0].get()?;
@@ -70,13 +76,19 @@ fn geometry() -> LoadOptions {
         let Circle(centre, square) = args[1].get()?;
         Some((centre.squared_distance(args[0].get()?) > *square).into())
     });
-    options.add_function("intersect", "Circle, Circle -> Points", |args| Some(Value::set(intersect(args[0].get()?, args[1].get()?)?.map(Value::wrap))));
-    options.add_function("makeline", "Point, Point -> Line", |args| Some(Value::wrap(Line(args[0].get::<Point>()?.clone(), args[1].get::<Point>()?.clone()))));
+    options.add_function("intersect", "Circle, Circle -> Points", |args| {
+        Some(Value::set(intersect(args[0].get()?, args[1].get()?)?.map(Value::wrap)))
+    });
+    options.add_function("makeline", "Point, Point -> Line", |args| {
+        Some(Value::wrap(Line(args[0].get::<Point>()?.clone(), args[1].get::<Point>()?.clone())))
+    });
     options
 }
 
 fn construct(through: &str) -> Result<Run, Error> {
-    Model::read("tangent", TANGENT.as_bytes(), &geometry())?.with_setting(&format!("q={through}"))?.run(&RunOptions::default())
+    Model::read("tangent", TANGENT.as_bytes(), &geometry())?
+        .with_setting(&format!("q={through}"))?
+        .run(&RunOptions::default())
 }
 
 fn main() -> Result<(), Error> {

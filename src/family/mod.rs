@@ -6,6 +6,8 @@ pub mod automaton;
 pub mod grammar;
 mod guards;
 pub mod identity;
+#[cfg(test)]
+pub mod random_window;
 pub mod registry;
 pub mod rows;
 pub mod shape;

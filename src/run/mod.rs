@@ -9,6 +9,8 @@ mod plan;
 mod result;
 mod snapshot;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use derive::{Derivation, DerivationStep, DeriveOptions, Words};
 pub use engines::{Stepper, check_fit};

@@ -3,10 +3,11 @@
 use serde_json::{Value as Json, json};
 
 use super::snapshot::Snapshot;
-use crate::algebra::{ClauseId, Ema, State, SymbolId};
+use crate::algebra::{ClauseId, Definition, Ema, State, SymbolId, TermKind, Value};
 use crate::engine::end::Move;
 use crate::engine::script::script_line;
 use crate::lang::Printer;
+use crate::lang::spelling::show;
 use crate::load::Model;
 
 /// A step that has just been taken.
@@ -112,7 +113,16 @@ impl<'a> Step<'a> {
     }
 }
 
-/// A clause on one line.
+/// A clause on one line, with the substitution that it makes if it is a grammar's rule.
 pub fn clause_text(ema: &Ema, clause: ClauseId) -> String {
-    Printer::of(ema).clause(ema.clause(clause))
+    let (clause, signature) = (ema.clause(clause), &ema.signature);
+    let values = clause.actions.iter().filter_map(|action| action.terms().pop());
+    let substitutions = values.filter_map(|value| {
+        let TermKind::Apply(symbol, _) = value.kind() else { return None };
+        let Definition::Subst { from, to } = &*signature[*symbol].definition else { return None };
+        let [from, to] = [from, to]
+            .map(|word| show(&signature.sorts, value.sort(), &Value::word(word.iter().cloned())));
+        Some(format!("  // {from} -> {to}"))
+    });
+    substitutions.fold(Printer::of(ema).clause(clause), |text, comment| text + &comment)
 }

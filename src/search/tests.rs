@@ -1,1 +1,179 @@
+use fastrand::Rng;
 
+use super::codec::Codec;
+use super::{Ending, Goal, Problem, Searched, search};
+use crate::engine::end::End;
+use crate::engine::limits::{Budget, Limit, Limits};
+use crate::engine::reference::initial_state;
+use crate::lang::read_ema;
+
+const EVERYTHING: Goal = Goal::Everything { graph: false };
+
+fn searched(text: &str, goal: Goal, packs: bool, limits: Limits) -> Searched {
+    let (ema, budget) = (
+        read_ema(text).unwrap_or_else(|mistake| panic!("{}", mistake.in_source("model", text))),
+        Budget::new(&limits),
+    );
+    let start = initial_state(&ema.signature, &budget).unwrap();
+    search(
+        Problem { ema: &ema, start: &start, positions: None, script: None, packs },
+        goal,
+        &budget,
+    )
+}
+
+fn counter(rule: &str) -> String {
+    format!(r#"Ema(dynamic: {{"x": "Nat = 0"}}, functional: Rules(["{rule}"]))"#)
+}
+
+fn random_finite_model(random: &mut Rng) -> String {
+    let pick =
+        |random: &mut Rng, options: &[&str]| options[random.usize(..options.len())].to_owned();
+    let number = |random: &mut Rng| {
+        pick(random, &["x", "y", "f(x)", "f(i)", "i", "(x + 1) mod 3", "y - 1", "f(f(y))", "2 * i"])
+    };
+    let guard = |random: &mut Rng| {
+        format!("{} {} {}", number(random), pick(random, &["=", "!=", "<"]), number(random))
+    };
+    let action = |random: &mut Rng| match random.u8(..12) {
+        0 => pick(random, &["accept", "reject", "fail"]),
+        _ => format!("{} := {}", pick(random, &["x", "y", "f(i)", "f(y)"]), number(random)),
+    };
+    let option = |random: &mut Rng| {
+        let (head, fits, test) =
+            (pick(random, &["choose", "choose", "forall"]), guard(random), guard(random));
+        format!(
+            r#"Rules(["{head} i in R with {fits} do {}, if {test} then {}"]),"#,
+            action(random),
+            action(random)
+        )
+    };
+    format!(
+        r#"Ema(sorts: {{"R": Range(0, 2)}}, dynamic: {{"x": "R = 0", "y": "R = 1", "f": "R -> R = [1, 2, 0]"}},
+        functional: Choice([{}]), invariants: {{"some": "{}"}})"#,
+        (0..random.u8(2..5)).map(|_| option(random)).collect::<String>(),
+        pick(
+            random,
+            &["true", "true", "x != 2 or y != 2 or f(0) != 0", "some i in R: f(i) != undef"]
+        ),
+    )
+}
+
+#[test]
+fn packed_states_give_what_plain_states_give() {
+    let summary = |found: Searched| match found.ending {
+        Ending::Complete => format!(
+            "{} {} {} {:?} {:?}",
+            found.states,
+            found.depth,
+            found.stuck,
+            found.first_stuck.map(|moves| moves.len()),
+            found.fired
+        ),
+        Ending::Violated(_, moves) | Ending::Found(moves) => {
+            format!("{} steps", moves.iter().filter(|step| step.counted).count())
+        }
+        Ending::Open(end) => panic!("{end:?}"),
+    };
+    let mut packed = 0;
+    for seed in 0..150 {
+        let text = random_finite_model(&mut Rng::with_seed(seed));
+        let [fast, plain] =
+            [true, false].map(|packs| searched(&text, EVERYTHING, packs, Limits::default()));
+        packed += u32::from(fast.packed);
+        assert_eq!(summary(fast), summary(plain), "{text}");
+    }
+    assert!(packed > 75);
+}
+
+#[test]
+fn two_phase_commit_has_the_known_numbers_of_states() {
+    let with = |managers: u32| {
+        include_str!("../../models/two-phase-commit.ron")
+            .replace("Range(1, 3)", &format!("Range(1, {managers})"))
+    };
+    for (managers, states, packs) in
+        [(3, 288, false), (4, 1568, false), (5, 8832, true), (6, 50_816, true)]
+    {
+        let found = searched(&with(managers), EVERYTHING, packs, Limits::default());
+        assert!(
+            matches!(found.ending, Ending::Complete) && found.states == states,
+            "{managers} managers: {}",
+            found.states
+        );
+    }
+    for packs in [false, true] {
+        let found = searched(
+            &with(3).replace("and all m", "and some m"),
+            EVERYTHING,
+            packs,
+            Limits::default(),
+        );
+        assert!(matches!(found.ending, Ending::Violated(_, moves) if moves.len() == 5));
+    }
+}
+
+#[test]
+fn a_step_that_only_halts_makes_the_shortest_run() {
+    let text = counter(
+        "if x = 0 then choose among x := 1 | x := 2 end elif x = 1 then x := 5, accept else accept",
+    );
+    let Ending::Found(moves) = searched(
+        &text,
+        Goal::Accept,
+        false,
+        Limits { max_steps: Some(1u8.into()), ..Limits::default() },
+    )
+    .ending
+    else {
+        panic!()
+    };
+    assert_eq!(moves.iter().map(|step| step.counted).collect::<Vec<_>>(), [true, false]);
+}
+
+#[test]
+fn a_search_that_a_limit_cuts_names_the_limit() {
+    let (endless, usual) =
+        (counter("choose among x := 2 * x + 1 | x := 2 * x + 2"), Limits::default);
+    for (limits, limit) in [
+        (Limits { max_states: Some(100), ..usual() }, Limit::States),
+        (Limits { max_steps: Some(4u8.into()), ..usual() }, Limit::Steps),
+        (Limits { max_memory: Some(100_000), ..usual() }, Limit::Memory),
+    ] {
+        assert!(
+            matches!(searched(&endless, Goal::Accept, false, limits).ending, Ending::Open(End::Limit(own)) if own == limit)
+        );
+    }
+    let exactly = searched(
+        &counter("x := (x + 1) mod 7"),
+        EVERYTHING,
+        false,
+        Limits { max_states: Some(7), ..usual() },
+    );
+    assert!(matches!(exactly.ending, Ending::Complete));
+}
+
+#[test]
+fn states_that_differ_in_the_names_of_atoms_count_once() {
+    let text = r#"Ema(sorts: {"N": Atoms}, dynamic: {"a": "N = @0", "b": "N = @0"},
+        functional: Rules(["choose among create x in N do a := x end | create x in N do b := x end | a := b end"]))"#;
+    assert_eq!(searched(text, EVERYTHING, false, Limits::default()).states, 2);
+}
+
+#[test]
+fn a_state_comes_back_from_its_bytes() {
+    let text = r#"Ema(sorts: {"W": Word("Int"), "S": Set("W")}, functional: Rules([]), dynamic: {
+        "a": "Int = -9223372036854775808", "b": "Rat = -7 / 100000000000000000000000", "c": "S = {[], [300, -1]}", "d": "Bool, Nat = (true, 120)",
+        "f": "Int -> Int = {-1: 5, 0: undef, 1: 1000000000000000000000, 9223372036854775807: 0, else: 3}", "g": "W, Bool -> Nat = {([1], false): 119}"})"#;
+    let ema = read_ema(text).unwrap();
+    let (state, mut codec, mut bytes) = (
+        initial_state(&ema.signature, &Budget::default()).unwrap(),
+        Codec::new(&ema.signature),
+        Vec::new(),
+    );
+    codec.encode(&state, &mut bytes);
+    let mut other = state.clone();
+    ema.signature.dynamic().take(4).for_each(|symbol| other.set(symbol, &[], Default::default()));
+    codec.decode(&mut &bytes[..], &mut other);
+    assert_eq!(other, state);
+}

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use strum::Display;
 
-use crate::algebra::{ClauseId, Role, RuleKind, State};
+use crate::algebra::{ClauseId, Role, Rule, RuleKind, State, SymbolId};
 use crate::engine::end::{End, Move};
 use crate::engine::script::script_line;
 use crate::error::{Error, Mistake};
@@ -204,8 +204,13 @@ impl Model {
         let idle = clauses.filter(|(_, clause)| {
             !clause.actions.iter().any(|action| matches!(action.kind(), RuleKind::Fail(_)))
         });
-        // Another tool's file has no line for the rules that only say how its machines halt.
-        let written = idle.filter(|(_, clause)| clause.line > 0 || self.source.format.is_none());
+        // Nobody wrote the rules that say how another tool's machines halt.
+        let halts = |action: &Rule| {
+            matches!(action.kind(), RuleKind::Update { symbol: SymbolId::STATUS, .. })
+        };
+        let written = idle.filter(|(_, clause)| {
+            self.source.format.is_none() || clause.line > 0 && !clause.actions.iter().all(halts)
+        });
         let text = |(id, clause): (u32, &crate::algebra::Clause)| match clause.line {
             0 => clause_text(&self.ema, ClauseId(id)),
             line => format!("line {line}: {}", clause_text(&self.ema, ClauseId(id))),

@@ -35,8 +35,8 @@ pub struct Step<'a> {
     /// Those of them that a term is waiting for.
     pub(super) awaited: Vec<Query>,
     pub updates: Vec<Update>,
-    /// The clauses that issued a query.
-    pub(super) issuers: Vec<ClauseId>,
+    /// The clauses that fired and left no update: they issued a query, or a `seq` overrode them.
+    pub(super) unseen: Vec<ClauseId>,
     /// A word whose positions are the replies to any query for a `Nat`, as in a grammar.
     pub positions: Option<SymbolId>,
     /// The bytes that the caller holds, which count against the limit too.
@@ -62,7 +62,7 @@ impl<'a> Step<'a> {
             caused: Vec::new(),
             awaited: Vec::new(),
             updates: Vec::new(),
-            issuers: Vec::new(),
+            unseen: Vec::new(),
             positions: None,
             held: 0,
             next_atom: 0,
@@ -95,6 +95,7 @@ impl<'a> Step<'a> {
     #[inline]
     pub fn attempt_rule(&mut self, state: &mut State, rule: &Rule) -> Result<Verdict, Limit> {
         self.updates.clear();
+        self.unseen.clear();
         self.trail.rewind();
         self.eval.held = self.held;
         self.next_atom = state.next_atom;
@@ -102,7 +103,6 @@ impl<'a> Step<'a> {
         if self.ema.traits().asks {
             self.caused.clear();
             self.awaited.clear();
-            self.issuers.clear();
             self.history.values().for_each(|reply| {
                 reply.each_atom(&mut |atom| self.next_atom = self.next_atom.max(atom + 1))
             });

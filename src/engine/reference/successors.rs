@@ -229,7 +229,7 @@ impl Step<'_> {
 
     /// The clauses that the present attempt fired, perhaps more than once.
     pub fn fired(&self) -> impl Iterator<Item = ClauseId> {
-        self.updates.iter().map(|update| update.clause).chain(self.issuers.iter().copied())
+        self.updates.iter().map(|update| update.clause).chain(self.unseen.iter().copied())
     }
 
     /// The name of the first invariant that is not true.

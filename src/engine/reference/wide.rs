@@ -87,7 +87,7 @@ impl Step<'_> {
     fn issue(&mut self, state: &State, rule: &Rule, term: &Term) {
         let TermKind::Ask { symbol, tag, args } = term.kind() else { return };
         let Some(args) = self.values(state, args) else { return };
-        self.issuers.push(rule.clause());
+        self.unseen.push(rule.clause());
         self.eval.held += 200;
         match query(&self.ema.signature, *symbol, tag.as_deref(), &args) {
             Some(query) if self.history.reply(&query.text).is_none() => self.caused.push(query),
@@ -234,6 +234,9 @@ impl Step<'_> {
                 let old = state.at(&location);
                 state.set(location.symbol, &location.args, value.clone());
                 let entry = written.entry(location).or_insert((old, Value::Undef, clause));
+                if entry.2 != clause && !self.unseen.contains(&entry.2) {
+                    self.unseen.push(entry.2);
+                }
                 (entry.1, entry.2) = (value, clause);
             }
             if idle {

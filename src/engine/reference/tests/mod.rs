@@ -1,0 +1,2 @@
+mod interaction;
+mod semantics;
