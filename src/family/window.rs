@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use super::rows::{Halt, Letter};
 use super::shape::{Shape, Tape, WhyNot, fixed_start};
 use crate::algebra::{
-    Ema, Location, Op, Quantifier, Role, SortId, SortKind, State, SymbolId, Term, TermKind, Value,
-    deep,
+    Binder, Domain, Ema, Location, Op, Quantifier, Role, RuleKind, SortId, SortKind, State,
+    SymbolId, Term, TermKind, Value, deep,
 };
 use crate::engine::limits::Budget;
 use crate::error::Error;
@@ -137,8 +137,7 @@ pub fn check_static_part(ema: &Ema, shape: &Shape) -> Result<(), WhyNot> {
                 .into_iter()
                 .try_for_each(|term| statics.check(term))
                 .map_err(|why| WhyNot::new(3, why + &at));
-            if let crate::algebra::RuleKind::Choose { binders, .. }
-            | crate::algebra::RuleKind::Forall { binders, .. } = rule.kind()
+            if let RuleKind::Choose { binders, .. } | RuleKind::Forall { binders, .. } = rule.kind()
                 && binders.iter().any(|binder| statics.is_interval(binder))
             {
                 fault = Err(WhyNot::new(
@@ -167,9 +166,8 @@ impl Statics<'_> {
         self.is_position(sort) || self.stack == Some(sort)
     }
 
-    fn is_interval(&self, binder: &crate::algebra::Binder) -> bool {
-        self.is_position(binder.var.sort)
-            && matches!(binder.domain, crate::algebra::Domain::Interval(..))
+    fn is_interval(&self, binder: &Binder) -> bool {
+        self.is_position(binder.var.sort) && matches!(binder.domain, Domain::Interval(..))
     }
 
     fn check(&self, term: &Term) -> Result<(), String> {
@@ -281,19 +279,24 @@ pub fn stores_undefined(
     found.map(|write| write.1.0.symbol)
 }
 
-/// Whether the rules have a partial table or operation, without which no value is undefined.
+/// Whether a letter, a state or a position is given by more than literals, cells and shifts, which
+/// are never undefined.
 pub fn may_be_partial(ema: &Ema, shape: &Shape) -> bool {
-    let mut partial = shape.stack.is_some();
-    ema.step().walk_terms(&mut |term| {
-        partial |= match term.kind() {
-            TermKind::Const(value) => value.is_undef(),
-            TermKind::Apply(symbol, _) => ema.signature[*symbol].role == Role::Static,
-            TermKind::Op(op, _) => {
-                matches!(op, Op::Div | Op::Mod | Op::Ratio)
-                    || op.is_function() && !matches!(op, Op::Succ | Op::Pred)
-            }
-            _ => false,
+    let mut partial = false;
+    ema.step().walk(&mut |rule| {
+        let (RuleKind::Update { value, .. } | RuleKind::Let { value, .. }) = rule.kind() else { return };
+        if matches!(rule.kind(), RuleKind::Update { symbol, .. } if [shape.stack, shape.cursor].contains(&Some(*symbol))) {
+            return;
         }
+        value.walk(&mut |term| {
+            partial |= match term.kind() {
+                TermKind::Const(value) => value.is_undef(),
+                TermKind::Apply(symbol, _) => ema.signature[*symbol].role == Role::Static || [shape.stack, shape.cursor].contains(&Some(*symbol)),
+                TermKind::Op(op, _) => !matches!(op, Op::Succ | Op::Pred | Op::Add | Op::Sub | Op::Eq | Op::Not | Op::And | Op::Or),
+                TermKind::Var(_) | TermKind::If(..) => false,
+                TermKind::Quantified(..) | TermKind::Ask { .. } => true,
+            }
+        });
     });
     partial
 }

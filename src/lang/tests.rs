@@ -100,7 +100,7 @@ fn rules_are_printed_as_they_are_best_written() {
         "if Q(scan) = Q(scan) then q := 'end'",
         "if not (b and x < 1) or x != undef then accept end,\\nseq := 1",
         "pos := cast(x), x := Int(pos) + 1",
-        "w := push('0 scan', '0'), s := {q, scan}",
+        "w := push(concat(w, '0 scan'), '0'), s := {q, scan}",
         "choose i in s, j in 0..x with ask#2(j) do q := i",
         "let val t = x in\\n    seq x := 1; x := t",
     ] {

@@ -165,7 +165,15 @@ fn the_shortest_difference_of_two_finite_automata_is_the_first_that_running_them
     for seed in 0..60 {
         let mut machines =
             [(); 2].map(|()| random_machine(&mut Rng::with_seed(seed), Kind::Finite));
-        machines[1].rows.remove(0);
+        machines.iter_mut().for_each(|machine| {
+            machine.rows.push(Row {
+                state: 2,
+                read: [(Cell::Tape(0), [0].into_iter().collect())].into(),
+                halt: Some(Halt::Accept),
+                ..Row::default()
+            })
+        });
+        machines[1].rows.drain(..2);
         let [a, b] = machines.each_ref().map(|machine| {
             let ema = machine.to_ema();
             Automaton::from_ema(&ema, &Automaton::recognise(&ema).unwrap(), &budget).unwrap()

@@ -100,8 +100,12 @@ impl Rows<'_, '_, '_> {
         let is_control = |location: &Location| {
             location.symbol == SymbolId::STATUS || Some(location.symbol) == self.shape.control
         };
-        let (control, others): (Vec<Location>, Vec<Location>) =
+        let (control, mut others): (Vec<Location>, Vec<Location>) =
             way.writes.keys().cloned().partition(is_control);
+        let tape_of = |at: &Location| {
+            self.shape.tapes.iter().position(|tape| [tape.content, tape.head].contains(&at.symbol))
+        };
+        others.sort_by_key(|at| (tape_of(at), at.args.clone()));
         let (main, mut also) = (self.of(way.open, way, &control, MAX_ROWS)?, Vec::new());
         for location in others {
             let old = self.reader.read(&location);

@@ -54,6 +54,7 @@ pub struct Diagrams<'a> {
     entries: IndexSet<Entry, FxBuildHasher>,
     variables: IndexMap<Location, Rc<[Value]>, FxBuildHasher>,
     cases: FxHashMap<(Variable, Rc<[Node]>), Node>,
+    choices: FxHashMap<[Node; 3], Node>,
     pub(super) budget: &'a Budget,
     bytes: usize,
     work: usize,
@@ -66,11 +67,12 @@ impl<'a> Diagrams<'a> {
             .map(Leaf::Value)
             .into_iter()
             .chain([Leaf::Unwritten]);
-        let (variables, cases) = Default::default();
+        let (variables, cases, choices) = Default::default();
         Diagrams {
             entries: first.map(Entry::Leaf).collect(),
             variables,
             cases,
+            choices,
             budget,
             bytes: 0,
             work: 0,
@@ -157,7 +159,7 @@ impl<'a> Diagrams<'a> {
         }
     }
 
-    fn child(&self, node: Node, variable: Variable, at: usize) -> Node {
+    pub(super) fn child(&self, node: Node, variable: Variable, at: usize) -> Node {
         self.top(node).filter(|top| top.0 == variable).map_or(node, |top| top.1[at])
     }
 
@@ -167,22 +169,19 @@ impl<'a> Diagrams<'a> {
         if !self.charge(children.len()) {
             return Node::UNDEF;
         }
-        children
-            .iter_mut()
-            .enumerate()
-            .for_each(|(at, child)| *child = self.child(*child, variable, at));
-        if children.iter().all(|&child| child == children[0])
-            && self.top(children[0]).is_none_or(|top| top.0 > variable)
-        {
+        if children.iter().all(|&child| child == children[0]) {
             return children[0];
         }
+        let first = self.first_variable(&children);
+        if first == Some(variable) {
+            children
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, child)| *child = self.child(*child, variable, at));
+            return self.case(variable, children);
+        }
         let children: Rc<[Node]> = children.into();
-        let Some(first) = children
-            .iter()
-            .filter_map(|&child| Some(self.top(child)?.0))
-            .min()
-            .filter(|&first| first < variable)
-        else {
+        let Some(first) = first.filter(|&first| first < variable) else {
             return self.intern(Entry::Branch(variable, children.clone()), children.len());
         };
         if let Some(&known) = self.cases.get(&(variable, children.clone())) {
@@ -288,13 +287,78 @@ impl<'a> Diagrams<'a> {
         })
     }
 
-    /// `yes` where `test` is true, and `no` elsewhere.
+    /// `yes` where `test` is true, and `no` elsewhere. It walks only where the test is open, so a
+    /// narrow test changes a large diagram cheaply.
     pub fn choose(&mut self, test: Node, yes: Node, no: Node) -> Node {
-        if yes == no {
-            yes
-        } else {
-            self.compose(test, &mut |_, leaf| if leaf == Node::TRUE { yes } else { no })
+        if yes == no || self.top(test).is_none() {
+            return if test == Node::TRUE { yes } else { no };
         }
+        if let Some(&known) = self.choices.get(&[test, yes, no]) {
+            return known;
+        }
+        let node = self.descend([test, yes, no], &mut |diagrams, [test, yes, no]| {
+            diagrams.choose(test, yes, no)
+        });
+        self.bytes += 40;
+        self.choices.insert([test, yes, no], node);
+        node
+    }
+
+    /// Splits some diagrams, not all leaves, on their first variable, and joins what `below` makes of the parts.
+    fn descend<const N: usize>(
+        &mut self,
+        nodes: [Node; N],
+        below: &mut dyn FnMut(&mut Self, [Node; N]) -> Node,
+    ) -> Node {
+        let Some(first) = self.first_variable(&nodes).filter(|_| self.trouble.is_none()) else {
+            return Node::UNDEF;
+        };
+        let rows =
+            nodes.map(|node| self.top(node).filter(|top| top.0 == first).map(|top| top.1.clone()));
+        let (mut children, mut last) = (Vec::with_capacity(self.variables[first].len()), None);
+        for at in 0..self.variables[first].len() {
+            let parts = std::array::from_fn(|which| {
+                rows[which].as_ref().map_or(nodes[which], |row| row[at])
+            });
+            // Most values of a variable lead the same way as the one before.
+            let child = match last {
+                Some((same, child)) if same == parts => child,
+                _ => deep(|| below(self, parts)),
+            };
+            last = Some((parts, child));
+            children.push(child);
+        }
+        self.case(first, children)
+    }
+
+    pub(super) fn first_variable(&self, nodes: &[Node]) -> Option<Variable> {
+        let runs = nodes.chunk_by(|a, b| a == b);
+        runs.filter_map(|run| Some(self.top(run[0])?.0)).min()
+    }
+
+    /// Walks two diagrams together until `settle` gives a result, which it must for two leaves.
+    pub fn zip(
+        &mut self,
+        pair: [Node; 2],
+        settle: &mut dyn FnMut(&mut Self, [Node; 2]) -> Option<Node>,
+    ) -> Node {
+        self.zip_from(pair, settle, &mut FxHashMap::default())
+    }
+
+    fn zip_from(
+        &mut self,
+        pair: [Node; 2],
+        settle: &mut dyn FnMut(&mut Self, [Node; 2]) -> Option<Node>,
+        done: &mut FxHashMap<[Node; 2], Node>,
+    ) -> Node {
+        if let Some(&known) = done.get(&pair) {
+            return known;
+        }
+        let node = settle(self, pair).unwrap_or_else(|| {
+            self.descend(pair, &mut |diagrams, pair| diagrams.zip_from(pair, settle, done))
+        });
+        done.insert(pair, node);
+        node
     }
 
     pub fn and(&mut self, a: Node, b: Node) -> Node {

@@ -5,6 +5,7 @@
 //! `options` combines and compares the results, and `table` reads canonical rows off them.
 
 mod diagram;
+mod equality;
 mod options;
 mod rules;
 mod stack;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{Diagrams, Node};
+use super::equality::same;
 use super::terms::Reader;
 use crate::algebra::{Location, SymbolId};
 
@@ -69,11 +70,19 @@ impl Reader<'_, '_> {
 
     /// `yes` where the guard is true, `no` where it is false, and stuck where it is undefined.
     pub fn branch(&mut self, guard: Node, yes: &[Way], no: &[Way]) -> Vec<Way> {
-        self.select(guard, &mut |_, leaf| match leaf {
-            Node::TRUE => yes.to_vec(),
-            Node::FALSE => no.to_vec(),
-            _ => Vec::new(),
-        })
+        let fails =
+            self.diagrams.compose(guard, &mut |_, leaf| Diagrams::truth(leaf == Node::FALSE));
+        let closed = Way { open: Node::FALSE, ..Way::skip() };
+        let ways = (0..yes.len().max(no.len())).map(|at| {
+            let (yes, no) = (yes.get(at).unwrap_or(&closed), no.get(at).unwrap_or(&closed));
+            let open = if guard == self.diagrams.not(fails) {
+                no.open
+            } else {
+                self.diagrams.and(fails, no.open)
+            };
+            Way { open: self.diagrams.choose(guard, yes.open, open), ..self.pick(guard, yes, no) }
+        });
+        ways.filter(|way| way.open != Node::FALSE).collect()
     }
 
     /// Both at once: every pair of ways, stuck where the two clash.
@@ -89,14 +98,13 @@ impl Reader<'_, '_> {
                 b.writes.iter().take_while(|_| both.open != Node::FALSE).collect::<Vec<_>>()
             {
                 let old = a.write(location);
-                let (old_idle, new_idle) = (self.is_unwritten(old), self.is_unwritten(new));
-                let idle = self.diagrams.or(old_idle, new_idle);
-                if idle != Node::TRUE {
-                    let same = self.same(old, new);
-                    let agree = self.diagrams.or(idle, same);
-                    both.open = self.diagrams.and(both.open, agree);
-                }
-                both.writes.insert(location.clone(), self.diagrams.choose(old_idle, new, old));
+                let agree = same(&mut self.diagrams, self.world.stack.as_ref(), [old, new], true);
+                both.open = self.diagrams.and(agree, both.open);
+                let merged = self.diagrams.zip([old, new], &mut |diagrams, pair| match pair {
+                    [Node::UNWRITTEN, only] | [only, Node::UNWRITTEN] => Some(only),
+                    _ => diagrams.first_variable(&pair).is_none().then_some(pair[0]),
+                });
+                both.writes.insert(location.clone(), merged);
             }
             ways.push(both);
             if !self.diagrams.charge(8) {
@@ -104,10 +112,6 @@ impl Reader<'_, '_> {
             }
         }
         self.any_of(ways)
-    }
-
-    fn is_unwritten(&mut self, node: Node) -> Node {
-        self.diagrams.compose(node, &mut |_, leaf| Diagrams::truth(leaf == Node::UNWRITTEN))
     }
 
     /// The same ways, with those merged that are never open together.
@@ -153,7 +157,11 @@ impl Reader<'_, '_> {
         let mut all = self.diagrams.and(a.open, b.open);
         for location in locations([a, b]) {
             if all != Node::FALSE {
-                let (a, b) = (self.after(a, &location), self.after(b, &location));
+                // Comparing two copies is costly, so it is done only where it counts.
+                let [a, b] = [a, b].map(|way| {
+                    let after = self.after(way, &location);
+                    self.diagrams.choose(all, after, Node::UNWRITTEN)
+                });
                 let same = self.same(a, b);
                 all = self.diagrams.and(all, same);
             }
@@ -227,10 +235,10 @@ impl Reader<'_, '_> {
             (self.diagrams.and(a.open, b.open), self.diagrams.choose(b.open, Node::FALSE, a.open));
         for location in order {
             if tied != Node::FALSE && a.write(location) != b.write(location) {
-                let sides = [
-                    self.diagrams.expand(a.write(location)),
-                    self.diagrams.expand(b.write(location)),
-                ];
+                let sides = [a, b].map(|way| {
+                    let masked = self.diagrams.choose(tied, way.write(location), Node::UNWRITTEN);
+                    self.diagrams.expand(masked)
+                });
                 let smaller =
                     self.lift(&sides, &mut |_, sides| Diagrams::truth(sides[0] < sides[1]));
                 let decided = self.diagrams.and(tied, smaller);

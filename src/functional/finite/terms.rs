@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagrams, Leaf, Node, Variable};
+use super::equality::{equal, same};
 use super::stack::StackView;
 use crate::algebra::{
     Binder, ClauseId, Domain, Location, Op, Quantifier, Role, Signature, SortId, State, SymbolId,
@@ -121,30 +122,36 @@ impl<'w, 'a> Reader<'w, 'a> {
         nodes: &[Node],
         then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node,
     ) -> Node {
-        self.lift_from(nodes, &mut Vec::new(), then)
+        self.lift_from(nodes, then, &mut FxHashMap::default())
     }
 
     fn lift_from(
         &mut self,
         nodes: &[Node],
-        taken: &mut Vec<Leaf>,
         then: &mut dyn FnMut(&mut Self, &[Leaf]) -> Node,
+        done: &mut FxHashMap<Vec<Node>, Node>,
     ) -> Node {
-        let Some(&node) = nodes.get(taken.len()) else {
-            return if self.diagrams.charge(1) { then(self, taken) } else { Node::UNDEF };
+        let Some(first) = self.diagrams.first_variable(nodes) else {
+            let leaves: Vec<Leaf> =
+                nodes.iter().filter_map(|&node| self.diagrams.as_leaf(node).cloned()).collect();
+            return if self.diagrams.charge(1) { then(self, &leaves) } else { Node::UNDEF };
         };
-        let mut below = |reader: &mut Self, leaf: Node| {
-            taken.extend(reader.diagrams.as_leaf(leaf).cloned());
-            let result = deep(|| reader.lift_from(nodes, taken, then));
-            taken.pop();
-            result
+        let count = self.diagrams.values(first).len();
+        let below = |at| {
+            let parts: Vec<Node> =
+                nodes.iter().map(|&node| self.diagrams.child(node, first, at)).collect();
+            done.get(&parts).copied().unwrap_or_else(|| {
+                let node = if self.diagrams.charge(1) {
+                    deep(|| self.lift_from(&parts, then, done))
+                } else {
+                    Node::UNDEF
+                };
+                done.insert(parts, node);
+                node
+            })
         };
-        if self.diagrams.as_leaf(node).is_some() {
-            return below(self, node);
-        }
-        let results: FxHashMap<Node, Node> =
-            self.diagrams.parts(node).0.into_iter().map(|leaf| (leaf, below(self, leaf))).collect();
-        self.diagrams.compose(node, &mut |_, leaf| results[&leaf])
+        let children = (0..count).map(below).collect();
+        self.diagrams.case(first, children)
     }
 
     /// The terms with values in place of copies.
@@ -197,7 +204,12 @@ impl<'w, 'a> Reader<'w, 'a> {
                 let sides = [self.term(&sides[0]), self.term(&sides[1])];
                 self.lift(&sides, &mut |reader, sides| {
                     sides.iter().for_each(|side| reader.note_comparison(side, literal));
-                    reader.equal(&sides[0], &sides[1], true)
+                    equal(
+                        &mut reader.diagrams,
+                        reader.world.stack.as_ref(),
+                        [&sides[0], &sides[1]],
+                        true,
+                    )
                 })
             }
             TermKind::Op(op, args) => {
@@ -320,55 +332,9 @@ impl<'w, 'a> Reader<'w, 'a> {
         }
     }
 
-    /// Whether two leaves are the same. If `strict`, that is undefined where one of them is.
-    pub(super) fn equal(&mut self, a: &Leaf, b: &Leaf, strict: bool) -> Node {
-        let verdict = move |a: &Value, b: &Value| {
-            if strict && (a.is_undef() || b.is_undef()) {
-                Node::UNDEF
-            } else {
-                Diagrams::truth(a == b)
-            }
-        };
-        match (a, b) {
-            (Leaf::Value(a), Leaf::Value(b)) => verdict(a, b),
-            (Leaf::Cell(cell), Leaf::Value(value)) | (Leaf::Value(value), Leaf::Cell(cell)) => {
-                self.diagrams.by_value(*cell, |_, _, own| verdict(own, value))
-            }
-            (Leaf::Cell(a), Leaf::Cell(b)) if a == b => {
-                self.diagrams.by_value(*a, |_, _, own| verdict(own, own))
-            }
-            (Leaf::Cell(a), Leaf::Cell(b)) => {
-                self.diagrams.by_value(*a.min(b), |diagrams, _, first| {
-                    diagrams.by_value(*a.max(b), |_, _, second| verdict(first, second))
-                })
-            }
-            (Leaf::Value(Value::Undef), _) | (_, Leaf::Value(Value::Undef)) if strict => {
-                Node::UNDEF
-            }
-
-            _ if a == b => Node::TRUE,
-            _ => match self
-                .world
-                .stack
-                .as_ref()
-                .and_then(|view| view.compared(&mut self.diagrams, a, b))
-            {
-                Some(pairs) => pairs.into_iter().fold(Node::TRUE, |all, (a, b)| {
-                    let same = self.same(a, b);
-                    self.diagrams.and(all, same)
-                }),
-                None => Node::FALSE,
-            },
-        }
-    }
-
     /// True where two diagrams have the same value, or both none.
     pub fn same(&mut self, a: Node, b: Node) -> Node {
-        if a == b {
-            Node::TRUE
-        } else {
-            self.lift(&[a, b], &mut |reader, sides| reader.equal(&sides[0], &sides[1], false))
-        }
+        same(&mut self.diagrams, self.world.stack.as_ref(), [a, b], false)
     }
 
     /// Notes how deep into the stack a comparison looks, and that a deep cursor must pass a literal.
