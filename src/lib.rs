@@ -39,5 +39,6 @@ pub use study::{
     Bounds, Checked, Converted, EquivOptions, Equivalence, Exploration, ExploreOptions, Explored,
     RoundTrip, Sameness, Trace, Witness,
 };
-pub use suite::{Cases, Grade, Listed, Mark, Marked, Shard, Spread, TestOptions, run_list};
+pub use suite::{Cases, Grade, Listed, Mark, Marked, Shard, Spread, TestOptions, for_each_machine};
+pub use view::draw::{DrawOptions, Drawing, FileKind};
 pub use view::sheet::{Sheet, SheetRow};

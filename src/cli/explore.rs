@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::options::{Reading, Running};
 use super::output::{Done, Output};
+use crate::search::MAX_GRAPH;
 use crate::study::ExploreOptions;
 
 /// Visit every reachable state, and check the invariants
@@ -40,6 +41,14 @@ impl Explore {
         let trace = explored.trace.as_ref().or(explored.first_stuck.as_ref().map(|stuck| &stuck.0));
         if let Some((path, trace)) = self.record.as_ref().zip(trace) {
             output.deliver(Some(path), &trace.replay())?;
+        }
+        if let Some(path) = &self.output {
+            match explored.to_dot() {
+                Some(dot) => output.deliver(Some(path), &dot)?,
+                None => output.warn(&[format!(
+                    "no graph is written, since it has more than {MAX_GRAPH} states"
+                )]),
+            }
         }
         output.result(|| explored.to_json(), &explored);
         Ok(explored.verdict())

@@ -9,6 +9,7 @@ mod equiv;
 mod examples;
 mod explore;
 mod file;
+mod list;
 mod live;
 mod options;
 mod output;
@@ -55,6 +56,7 @@ enum Command {
     Explore(explore::Explore),
     Test(test::Test),
     Debug(debug::Debug),
+    Draw(draw::Draw),
     Examples(examples::Examples),
     /// Print completions for a shell
     #[command(
@@ -88,6 +90,7 @@ impl Command {
             Command::Equiv(command) => command.execute(output),
             Command::Speedup(command) => command.execute(output),
             Command::Examples(command) => command.execute(output),
+            Command::Draw(command) => command.execute(output),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "ema", &mut script);

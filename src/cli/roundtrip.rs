@@ -3,25 +3,41 @@
 use clap::Args;
 use serde_json::json;
 
-use super::options::{Limiting, Reading};
+use super::list::{self, Opened};
+use super::options::{Limiting, Reading, Spreading};
 use super::output::{Done, Output};
 use crate::run::Verdict;
+use crate::view::report::identity;
 
 /// Check the literal identification of a model with its native machine, in both directions
 #[derive(Args)]
 #[command(after_help = "Example:\n  ema roundtrip gnome-sort.ron")]
 pub struct Roundtrip {
-    /// A model in any format
+    /// A model in any format, or a list of machines
     file: String,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
     limiting: Limiting,
+    #[command(flatten)]
+    spreading: Spreading,
 }
 
 impl Roundtrip {
     pub fn execute(self, output: &mut Output) -> Done {
-        let model = self.reading.load(&self.file, output)?;
+        let (limits, json) = (self.limiting.limits(), output.json);
+        let model = match list::open(&self.file, &self.reading, &self.spreading, output)? {
+            Opened::One(model) => model,
+            Opened::List(list) => {
+                return list.each(output, &limits, |model| {
+                    let trip = model.round_trip(&limits)?;
+                    Ok((
+                        trip.identical.into(),
+                        if json { trip.to_json() } else { identity(trip.identical).into() },
+                    ))
+                });
+            }
+        };
         if let Err(why) = model.member() {
             let json = || {
                 json!({"identical": false, "class": null, "components": [], "checks": [], "why_not": why}).to_string()
@@ -32,7 +48,7 @@ impl Roundtrip {
             );
             return Ok(Verdict::No);
         }
-        let trip = model.round_trip(&self.limiting.limits())?;
+        let trip = model.round_trip(&limits)?;
         output.result(|| trip.to_json(), &trip);
         Ok(trip.identical.into())
     }

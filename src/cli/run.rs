@@ -1,28 +1,20 @@
 //! `ema run`.
 
-use std::io::{BufRead, BufReader, Cursor, IsTerminal, Read};
-use std::ops::ControlFlow;
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::file;
+use super::list::{self, Opened};
 use super::live::{Lines, Program, Prompt};
 use super::options::{Reading, Running, Spreading};
 use super::output::{Done, Output};
 use crate::engine::environment::Environment;
 use crate::error::Error;
 use crate::family::shape::Class;
-use crate::format::decode::decode;
-use crate::format::machines::bb;
-use crate::format::registry::detect;
-use crate::load::{Model, read_text};
-use crate::run::{DeriveOptions, Step, Verdict};
-use crate::suite::{Listed, run_list};
+use crate::load::Model;
+use crate::run::{DeriveOptions, Step};
 use crate::view::report::count;
-
-/// How much of a file is looked at to tell whether it is a list of machines.
-const PREVIEW: u64 = 1 << 16;
 
 /// Run a model as an EMA, or each machine of a list
 ///
@@ -57,44 +49,36 @@ pub struct Run {
 
 impl Run {
     pub fn execute(mut self, output: &mut Output) -> Done {
-        let (name, mut reader) = file::open(&self.file)?;
-        let mut start = Vec::new();
-        reader
-            .by_ref()
-            .take(PREVIEW)
-            .read_to_end(&mut start)
-            .map_err(|error| Error::io("read", &name, &error))?;
-        let (is_list, is_wide) = (self.is_list(&start), start.contains(&0));
-        let (whole, load) = (Cursor::new(start).chain(reader), self.reading.options());
-        if is_list && is_wide {
-            return self.list(
-                &name,
-                read_text(&name, whole, load.encoding.as_deref())?.text.as_bytes(),
-                output,
-            );
-        } else if is_list {
-            return self.list(&name, BufReader::new(whole), output);
-        } else if self.spreading.shard.is_some() {
+        self.interactive |= self.running.env.take_if(|env| env == "-").is_some();
+        let list = match list::open(&self.file, &self.reading, &self.spreading, output)? {
+            Opened::One(model) => return self.one(&model, output),
+            Opened::List(list) => list,
+        };
+        if self.trace || self.interactive || self.record.is_some() || self.running.env.is_some() {
             return Err(Error::new(
-                "`--shard` splits a list of machines, and this file holds one model",
+                "this is a list of machines, and `--trace` and replies are for one",
             ));
         }
-        let model = Model::read(&name, whole, &load)?;
-        output.warn(model.warnings());
-        self.interactive |= self.running.env.take_if(|env| env == "-").is_some();
-        self.one(&model, output)
-    }
-
-    fn is_list(&self, start: &[u8]) -> bool {
-        let load = self.reading.options();
-        let Ok(decoded) = decode(start, load.encoding.as_deref()) else { return false };
-        let cut = (start.len() as u64 == PREVIEW).then(|| decoded.text.rfind('\n')).flatten();
-        let text = &decoded.text[..cut.unwrap_or(decoded.text.len())];
-        let is_notation = || {
-            load.format.as_deref().or_else(|| Some(detect(text, "").ok()?.name))
-                == Some(bb::FORMAT.name)
-        };
-        (bb::is_list(text) || self.spreading.shard.is_some()) && is_notation()
+        let (options, json) = (self.running.options(), output.json);
+        list.each(output, &options.limits, |model| {
+            let run = model.run(&options)?;
+            let text = || {
+                let cells: String = run
+                    .cut_snapshot(0)
+                    .tapes
+                    .iter()
+                    .map(|tape| count(&tape.nonblank, "cell"))
+                    .collect();
+                let reason: String =
+                    run.reason.iter().map(|reason| format!(": {reason}")).collect();
+                format!(
+                    "{} after {}, {cells} not blank{reason}",
+                    run.outcome,
+                    count(&run.steps, "step")
+                )
+            };
+            Ok((run.verdict(), if json { run.to_json() } else { text() }))
+        })
     }
 
     fn one(&self, model: &Model, output: &mut Output) -> Done {
@@ -151,62 +135,5 @@ impl Run {
         }
         output.result(|| run.to_json(), &run);
         Ok(run.verdict())
-    }
-
-    fn list(&self, name: &str, list: impl BufRead, output: &mut Output) -> Done {
-        if self.trace || self.interactive || self.record.is_some() || self.running.env.is_some() {
-            return Err(Error::new(format!(
-                "{name} is a list of machines, and `--trace` and replies are for one"
-            )));
-        }
-        let (json, mut verdict, mut bad) = (output.json, Verdict::Yes, 0);
-        let prepare = |listed: Listed| {
-            let line = match &listed.result {
-                _ if json => listed.to_json() + "\n",
-                Ok(run) => {
-                    let cells: String = run
-                        .cut_snapshot(0)
-                        .tapes
-                        .iter()
-                        .map(|tape| count(&tape.nonblank, "cell"))
-                        .collect();
-                    let reason: String =
-                        run.reason.iter().map(|reason| format!(": {reason}")).collect();
-                    format!(
-                        "{}  {} after {}, {cells} not blank{reason}\n",
-                        listed.machine,
-                        run.outcome,
-                        count(&run.steps, "step")
-                    )
-                }
-                Err(_) => String::new(),
-            };
-            (line, listed.result.map(|run| run.verdict()))
-        };
-        let take = |(line, result): (String, Done)| -> ControlFlow<()> {
-            output.raw(&line);
-            match result {
-                Ok(own) => verdict = verdict.max(own),
-                Err(error) => {
-                    bad += 1;
-                    output.error(&error);
-                }
-            }
-            output.flow()
-        };
-        let options = self.running.options();
-        run_list(
-            name,
-            list,
-            (&self.reading.options(), &options),
-            self.spreading.spread(),
-            prepare,
-            take,
-        )?;
-        let cut = options.limits.interrupt.load(std::sync::atomic::Ordering::Relaxed);
-        match bad {
-            0 => Ok(if cut { verdict.max(Verdict::Undecided) } else { verdict }),
-            _ => Err(Error::new(format!("{name}: {} could not be run", count(bad, "line")))),
-        }
     }
 }

@@ -272,9 +272,12 @@ pub fn stores_undefined(
         .flat_map(|way| way.writes.iter().map(move |write| (way.open, write)))
         .filter(|write| matters(write.1.0.symbol));
     let found = writes.find(|&(open, (_, &value))| {
-        let (lost, possible) = (reader.same(value, Node::UNDEF), reader.possible());
-        let reached = reader.diagrams.and(open, possible);
-        reader.diagrams.and(lost, reached) != Node::FALSE
+        let lost = reader.same(value, Node::UNDEF);
+        let reached = reader.diagrams.and(lost, open);
+        reached != Node::FALSE && {
+            let possible = reader.possible();
+            reader.diagrams.and(reached, possible) != Node::FALSE
+        }
     });
     found.map(|write| write.1.0.symbol)
 }

@@ -34,6 +34,7 @@ impl Model {
         let mut text = match to {
             "ema" => write_ema(&self.ema),
             "presentation" => write_ema(&symbolic::presentation(&self.ema, &budget)?),
+            "normal-form" => write_ema(&symbolic::normal_form(&self.ema, &budget)?),
             "native" => self.machine(&budget)?.write(),
             _ => {
                 let writers = FORMATS

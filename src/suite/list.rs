@@ -2,9 +2,9 @@
 
 use std::io::{BufRead, Read};
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
 
-use serde_json::{Map, Value as Json};
+use serde_json::json;
 
 use super::parallel::Spread;
 use crate::error::{Error, Mistake};
@@ -12,52 +12,57 @@ use crate::family::theorem::Machine;
 use crate::format::decode::decode;
 use crate::format::machines::bb;
 use crate::load::{LoadOptions, Model};
-use crate::run::{Run, RunOptions};
 
 /// The longest line of a list.
 const MAX_LINE: u64 = 1 << 20;
 
-/// One machine of a list, run.
+/// One machine of a list, and what came of it.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Listed {
+pub struct Listed<T> {
     /// Its line, counted from 1.
     pub line: usize,
     /// Its notation, or the line's text if that is no machine.
     pub machine: String,
     /// A bad line spoils only its own result.
-    pub result: Result<Run, Error>,
+    pub result: Result<T, Error>,
 }
 
-impl Listed {
-    /// The line that `ema run --json` prints for it.
-    pub fn to_json(&self) -> String {
-        let mut object = Map::from_iter([
-            ("machine".into(), self.machine.as_str().into()),
-            ("line".into(), self.line.to_string().into()),
-        ]);
-        match &self.result {
-            Ok(run) => object.extend(run.json()),
-            Err(error) => object.extend([
-                ("outcome".into(), "error".into()),
-                ("reason".into(), error.message().into()),
-            ]),
-        }
-        Json::from(object).to_string()
+impl<T> Listed<T> {
+    /// The line of JSON for it: `machine` and `line`, and then the fields of the object that `fields` writes.
+    pub fn to_json(&self, fields: impl FnOnce(&T) -> String) -> String {
+        let own = json!({"machine": self.machine, "line": self.line.to_string()}).to_string();
+        let rest = self.result.as_ref().map_or_else(
+            |error| json!({"outcome": "error", "reason": error.message()}).to_string(),
+            fields,
+        );
+        format!("{},{}", own.trim_end_matches('}'), rest.strip_prefix('{').unwrap_or("}"))
     }
 }
 
-/// Runs each machine of a list, in constant memory. The limits hold for each run on its own.
+/// Applies `work` to each machine of a list in busy beaver notation, on every core and in constant
+/// memory, and hands the results to `take` in the list's order.
 ///
-/// `prepare` sees each result on the thread that made it, and `take` gets what that gives, in the
-/// list's order. The list is in UTF-8 or an 8-bit encoding; messages call it `name`.
-pub fn run_list<T: Send>(
+/// The list is in UTF-8 or an 8-bit encoding; messages call it `name`.
+///
+/// ```
+/// # use multialgebra::{LoadOptions, RunOptions, Spread, for_each_machine};
+/// let (list, mut steps) = ("1RB1LB_1LA1RZ\n1RB1RZ_1LB0RC_1LC1LA\n", Vec::new());
+/// let run = |model: multialgebra::Model| model.run(&RunOptions::default());
+/// for_each_machine("beavers", list.as_bytes(), &LoadOptions::default(), Spread::default(), run, |listed| {
+///     steps.extend(listed.result.map(|run| run.steps.to_string()));
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(steps, ["6", "21"]);
+/// # Ok::<(), multialgebra::Error>(())
+/// ```
+pub fn for_each_machine<T: Send>(
     name: &str,
     mut list: impl BufRead,
-    (load, run): (&LoadOptions, &RunOptions),
+    load: &LoadOptions,
     spread: Spread,
-    prepare: impl Fn(Listed) -> T + Sync,
-    take: impl FnMut(T) -> ControlFlow<()>,
+    work: impl Fn(Model) -> Result<T, Error> + Sync,
+    take: impl FnMut(Listed<T>) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let mut failure = Ok(());
     let raw = std::iter::from_fn(|| {
@@ -81,7 +86,6 @@ pub fn run_list<T: Send>(
     let machines = (1..)
         .zip(lines)
         .filter_map(|(line, text)| Some((line, bb::read_line(&text).transpose()?, text)));
-    let machines = machines.take_while(|_| !run.limits.interrupt.load(Ordering::Relaxed));
     let work = |(line, machine, text): (usize, Result<_, Mistake>, String)| {
         let machine = machine.map_err(|mistake| mistake.on_line(name, line, &text));
         let notation = machine
@@ -90,13 +94,14 @@ pub fn run_list<T: Send>(
             .to_owned();
         let result = machine.and_then(|mut machine| {
             bb::apply_hints(&mut machine, &load.hints())?;
-            let model = Model::from_ema(machine.to_ema(), None);
-            load.settings
-                .iter()
-                .try_fold(model, |model, setting| model.with_setting(setting))?
-                .run(run)
+            let model = Model::from_ema(machine.to_ema(), Some(Arc::new(machine)));
+            work(
+                load.settings
+                    .iter()
+                    .try_fold(model, |model, setting| model.with_setting(setting))?,
+            )
         });
-        prepare(Listed { line, machine: notation, result })
+        Listed { line, machine: notation, result }
     };
     spread.map(machines, work, take);
     failure

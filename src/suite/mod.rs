@@ -9,7 +9,7 @@ mod table;
 
 pub use case::{Case, cases_in};
 pub use grade::{Grade, Mark, Marked, TestOptions};
-pub use list::{Listed, run_list};
+pub use list::{Listed, for_each_machine};
 pub use parallel::{Shard, Spread};
 pub use save::{with_case, with_row};
 pub use table::Cases;

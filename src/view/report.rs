@@ -383,12 +383,14 @@ fn rounds(rounds: &[Round]) -> String {
     rounds.iter().map(round).collect::<Vec<_>>().join(", then ")
 }
 
+/// A round trip's verdict.
+pub fn identity(identical: Option<bool>) -> &'static str {
+    identical.map_or("undecided", |identical| if identical { "identical" } else { "NOT identical" })
+}
+
 impl Display for RoundTrip {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let verdict = self
-            .identical
-            .map_or("undecided", |identical| if identical { "identical" } else { "NOT identical" });
-        writeln!(f, "{verdict}: the {} machine and its EMA\n", self.class)?;
+        writeln!(f, "{}: the {} machine and its EMA\n", identity(self.identical), self.class)?;
         let parts = self
             .components
             .iter()

@@ -172,7 +172,7 @@ impl Step<'_> {
             self.eval.vars.push((only.var.id, self.eval.nth(&range, option)));
             return Some(());
         }
-        // An empty list is kept as a choice too, so that the trail stays in step with the rules.
+        // Having no candidates, or being stuck, is a choice of one, so that the trail stays in step.
         let reusable = !self.ema.traits().asks && self.eval.reads.is_none();
         let candidates = match self.trail.candidates().filter(|_| reusable) {
             Some(known) => known,
@@ -186,7 +186,10 @@ impl Step<'_> {
                             .map(|bound| bound.1.clone()),
                     );
                 });
-                self.rejoin(outer).then_some(())?;
+                if !self.rejoin(outer) {
+                    reusable.then(|| self.choose(rule, 1, None));
+                    return None;
+                }
                 found.into()
             }
         };

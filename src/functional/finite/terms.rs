@@ -301,12 +301,11 @@ impl<'w, 'a> Reader<'w, 'a> {
         }
         let second = second(self);
         let second = self.diagrams.expand(second);
-        self.diagrams.compose(first, &mut |diagrams, leaf| match leaf {
-            Node::UNDEF => diagrams.compose(second, &mut |_, other| {
-                if other == settled { settled } else { Node::UNDEF }
-            }),
-            _ if leaf == settled => settled,
-            _ => second,
+        let neutral = Diagrams::truth(!settles);
+        self.diagrams.zip([first, second], &mut |_, pair| match pair {
+            _ if pair.contains(&settled) => Some(settled),
+            [one, other] | [other, one] if one == neutral || one == other => Some(other),
+            _ => None,
         })
     }
 

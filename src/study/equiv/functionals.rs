@@ -2,13 +2,17 @@
 
 use super::result::{Equivalence, Sameness, Witness};
 use crate::algebra::{Ema, Role, State, SymbolId};
+use crate::engine::end::{End, Move};
+use crate::engine::environment::Round;
 use crate::engine::limits::Budget;
+use crate::engine::reference::Reference;
+use crate::engine::script::Script;
 use crate::error::Error;
 use crate::family::identity::by_parts;
 use crate::functional::align::{Renaming, align};
 use crate::functional::comparison::{Comparison, Family, family};
 use crate::functional::finite::compare_finite;
-use crate::functional::symbolic::prove;
+use crate::functional::symbolic::{compare_interactive, prove};
 use crate::lang::spelling::show_update;
 use crate::load::{Member, Model};
 use crate::run::Snapshot;
@@ -69,7 +73,7 @@ pub fn compare(
         ),
         None if first.traits().asks || second.traits().asks => {
             let comparison;
-            (comparison, replies) = interactive(&first, &second, budget);
+            (comparison, replies) = compare_interactive(&first, &second, budget);
             (comparison, "over all attainable histories".into())
         }
         None => match compare_finite(
@@ -91,16 +95,23 @@ pub fn compare(
         Comparison::Unknown(why) => return Ok(Equivalence::new(Sameness::Unknown, why)),
         Comparison::Different(state) => state,
     };
-    let behaviours = [&first, &second].map(|ema| {
-        behaviour(ema, &state, positions.filter(|_| member.is_some()), &replies, budget)
-    });
-    let behaviours = match behaviours {
-        [Some(ours), Some(theirs)] if ours.0 != theirs.0 => [ours.1, theirs.1],
-        _ => {
-            return Ok(Equivalence::new(
-                Sameness::Unknown,
-                "they seem to differ, but no state was found that the reference engine confirms",
-            ));
+    let behaviours = if member.is_none()
+        && !first.traits().chooses
+        && !second.traits().chooses
+        && (first.traits().asks || second.traits().asks)
+    {
+        [&first, &second].map(|ema| reaction(ema, &state, &replies, budget))
+    } else {
+        match [&first, &second]
+            .map(|ema| behaviour(ema, &state, positions.filter(|_| member.is_some()), budget))
+        {
+            [Some(ours), Some(theirs)] if ours.0 != theirs.0 => [ours.1, theirs.1],
+            _ => {
+                return Ok(Equivalence::new(
+                    Sameness::Unknown,
+                    "they seem to differ, but no state was found that the reference engine confirms",
+                ));
+            }
         }
     };
     let witness = Witness::State { state: Box::new(Snapshot::with_inputs(a, &state)), replies };
@@ -111,12 +122,28 @@ pub fn compare(
     })
 }
 
-fn interactive(
-    _: &Ema,
-    _: &Ema,
-    _: &Budget,
-) -> (Comparison, Vec<crate::engine::environment::Round>) {
-    (Comparison::Unknown("they are interactive".into()), Vec::new())
+/// What an interactive model does in a state under some replies, in words.
+fn reaction(ema: &Ema, state: &State, rounds: &[Round], budget: &Budget) -> String {
+    let (budget, mut script) =
+        (budget.unlimited(), Script::of(&[Move { rounds: rounds.to_vec(), ..Move::default() }]));
+    match Reference::new(ema, &budget)
+        .with_environment(Some(&mut script))
+        .recorded_step(&mut state.clone().into())
+    {
+        (Some(step), _) => {
+            let changes = step
+                .changes
+                .iter()
+                .map(|change| show_update(&ema.signature, &change.location, &change.new));
+            let parts: Vec<String> = changes
+                .chain(step.unanswered.iter().map(|query| format!("issue {query}")))
+                .collect();
+            if parts.is_empty() { "changes nothing".into() } else { parts.join(", ") }
+        }
+        (_, Some(End::Waiting(pending))) => format!("waits for {}", pending.join(", ")),
+        (_, Some(End::Stuck(why))) => format!("is stuck: {why}"),
+        _ => "changes nothing, whatever it has issued".into(),
+    }
 }
 
 /// What a model does in a state by the reference engine: for comparing, and in words.
@@ -124,7 +151,6 @@ fn behaviour(
     ema: &Ema,
     state: &State,
     positions: Option<SymbolId>,
-    _: &[crate::engine::environment::Round],
     budget: &Budget,
 ) -> Option<(Family, String)> {
     let mut family = family(ema, state, positions, &budget.unlimited()).ok()?;

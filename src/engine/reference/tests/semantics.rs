@@ -107,6 +107,10 @@ fn a_stuck_step_changes_nothing_and_says_why() {
             "f(2) := 1, f(x) := u",
             "a clash at f(2): `f(2) := 1` (line 4) and `f(2) := undef` (line 4)",
         ),
+        (
+            "choose i in {1, 2} with u = 0 do x := i end, choose j in 0..3 with j > 0 do n := j",
+            "the guard `u = 0` is undefined (line 4)",
+        ),
         ("seq x := 0; f(1 div x) := 1", "the argument `1 div x` is undefined (line 4)"),
     ] {
         assert_eq!(
