@@ -1,5 +1,41 @@
-//! Evolving MultiAlgebras.
-#![allow(dead_code, unused_imports)]
+//! Turing machines, RAMs, pointer machines, automata and grammars, as Evolving MultiAlgebras.
+//!
+//! An EMA is a typed Abstract State Machine whose program is replaced by the functional that it
+//! means. Each of those machines *is* an EMA of some class, fixed by its signature alone. So one
+//! type, [`Model`], holds them all, and whatever the `ema` program does is a method of it.
+//!
+//! ```
+//! use multialgebra::{Class, Limits, Model, Outcome, RunOptions};
+//!
+//! let beaver = Model::parse("1RB1LB_1LA0LC_1RZ1LD_1RD0RA")?;
+//! assert_eq!(beaver.class(), Some(Class::WindowTm));
+//!
+//! let run = beaver.run(&RunOptions::default())?;
+//! assert_eq!((run.outcome, run.steps), (Outcome::Accepted, 107u32.into()));
+//!
+//! // Five steps as one: a machine with a wider window, and still in the class.
+//! let faster = beaver.speedup(5, &Limits::default())?;
+//! assert_eq!(faster.run(&RunOptions::default())?.steps, 22u32.into());
+//! assert_eq!(faster.round_trip(&Limits::default())?.identical, Some(true));
+//! # Ok::<(), multialgebra::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read a file in any format | [`Model::load`], [`Model::parse`], [`Example`] |
+//! | give it input | [`Model::with_input`], [`Model::with_setting`] |
+//! | run it | [`Model::run`], [`Model::trace`], [`Debugger`] |
+//! | answer its queries | [`Model::interact`], [`Environment`], [`Replies`] |
+//! | search it | [`Model::explore`], [`Model::derive`], [`Model::words`] |
+//! | identify it with a machine | [`Model::check`], [`Model::convert`], [`Model::round_trip`] |
+//! | work on its functional | [`Model::equiv`], [`Model::speedup`], [`Model::recover`] |
+//! | grade it, or run many | [`Model::test`], [`Sheet`], [`for_each_machine`] |
+//! | draw it | [`Model::draw`] |
+//! | add sorts and functions in Rust | [`LoadOptions::add_sort`], [`LoadOptions::add_function`] |
+//!
+//! Options may gain fields, so start from their `default()` and set those that you need. Results
+//! display as the program prints them, and `to_json` gives its JSON. The default feature `compiled`
+//! brings the engine that makes machine code; without it, every result is the same, only slower.
 
 mod algebra;
 #[doc(hidden)]

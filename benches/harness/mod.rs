@@ -53,6 +53,7 @@ impl Program {
 pub struct Measure {
     /// Processor time.
     pub seconds: f64,
+    pub elapsed: f64,
     /// The most resident memory.
     pub bytes: f64,
     pub output: String,
@@ -74,14 +75,21 @@ impl Measure {
         for line in baseline.output.lines() {
             let (pointer, expected) =
                 line.split_once(' ').ok_or("a baseline's line has no value")?;
-            let found = self.field(pointer)?;
-            if found != expected {
-                return Err(
-                    format!("`{pointer}` is {found}, but {expected} in the baseline").into()
-                );
-            }
+            self.expect(pointer, expected)?;
         }
         Ok(())
+    }
+
+    pub fn expect(&self, pointer: &str, expected: &str) -> Result {
+        match self.field(pointer)? {
+            found if found == expected => Ok(()),
+            found => Err(format!("`{pointer}` is {found}, and not {expected}").into()),
+        }
+    }
+
+    /// With the time that passed in place of the processor's, for programs with several threads.
+    pub fn by_the_clock(&self) -> Measure {
+        Measure { seconds: self.elapsed, ..self.clone() }
     }
 }
 
@@ -147,12 +155,15 @@ impl Bench {
     }
 
     fn run_once(&self, program: &Program) -> Result<Measure> {
+        let began = std::time::Instant::now();
         let run = Command::new(&self.meter.0[0]).args(&program.0).output()?;
+        let elapsed = began.elapsed().as_secs_f64();
         let errors = String::from_utf8_lossy(&run.stderr);
         let usage = errors.lines().last().and_then(|line| line.split_once(' '));
         match usage.filter(|_| run.status.success()) {
             Some((seconds, bytes)) => Ok(Measure {
                 seconds: seconds.parse()?,
+                elapsed,
                 bytes: bytes.parse()?,
                 output: String::from_utf8(run.stdout)?,
             }),
@@ -161,16 +172,26 @@ impl Bench {
     }
 
     pub fn measure<const N: usize>(&self, programs: [&Program; N]) -> Result<[Measure; N]> {
+        self.measure_for(SECONDS, programs)
+    }
+
+    pub fn measure_for<const N: usize>(
+        &self,
+        seconds: f64,
+        programs: [&Program; N],
+    ) -> Result<[Measure; N]> {
         let (mut best, mut spent) = (programs.map(|_| Measure::default()), 0.0);
         for round in 0..MOST_RUNS {
             for (best, program) in best.iter_mut().zip(programs) {
                 let run = self.run_once(program)?;
                 spent += run.seconds;
+                let elapsed = if round == 0 { run.elapsed } else { run.elapsed.min(best.elapsed) };
                 if round == 0 || run.seconds < best.seconds {
                     *best = run;
                 }
+                best.elapsed = elapsed;
             }
-            if round + 1 >= LEAST_RUNS && spent > SECONDS {
+            if round + 1 >= LEAST_RUNS && spent > seconds {
                 break;
             }
         }
@@ -183,6 +204,19 @@ impl Bench {
         ema.agrees_with(&baseline)?;
         self.report_times(&ema, &baseline, target);
         Ok(ema)
+    }
+
+    /// Reports how time and memory grow, each divided by the growth of the count at `work`.
+    pub fn growth(&self, small: &Program, large: &Program, work: &str) -> Result {
+        let [small, large] = self.measure([small, large])?;
+        let more = large.field(work)?.parse::<f64>()? / small.field(work)?.parse::<f64>()?;
+        for (what, factor) in
+            [("time", large.seconds / small.seconds), ("memory", large.bytes / small.bytes)]
+        {
+            let measured = format!("{factor:.1} x {what} / {more:.1} x {}", &work[1..]);
+            self.report(&measured, factor / more, 1.5);
+        }
+        Ok(())
     }
 
     pub fn report_times(&self, ours: &Measure, theirs: &Measure, target: f64) {

@@ -1,7 +1,9 @@
 //! The rows of the benchmark. A new group is one file with a `rows` function, and one line here.
 
+mod beavers;
 mod machines;
 mod programs;
+mod searches;
 mod turing;
 
 use crate::harness::Bench;
@@ -9,4 +11,6 @@ use crate::harness::Bench;
 pub fn all(bench: &mut Bench) {
     turing::rows(bench);
     programs::rows(bench);
+    beavers::rows(bench);
+    searches::rows(bench);
 }

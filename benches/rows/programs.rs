@@ -8,18 +8,6 @@ fn algorithm(name: &str, n: u64) -> Program {
         .with(["--set", &format!("n={n}")])
 }
 
-/// Reports how time and memory grow, each divided by the growth of the work.
-pub fn growth(bench: &Bench, small: &Program, large: &Program) -> Result {
-    let [small, large] = bench.measure([small, large])?;
-    let work = large.field("/steps")?.parse::<f64>()? / small.field("/steps")?.parse::<f64>()?;
-    for (what, factor) in
-        [("time", large.seconds / small.seconds), ("memory", large.bytes / small.bytes)]
-    {
-        bench.report(&format!("{factor:.1} x {what} / {work:.1} x steps"), factor / work, 1.5);
-    }
-    Ok(())
-}
-
 fn interpreted(bench: &Bench, file: &str, interpreter: &str, input: &str) -> Result {
     let ema = Program::run(repository(&format!("benches/programs/{file}")), "compiled");
     let baseline = bench.baseline(interpreter, "")?.with([input]);
@@ -43,18 +31,16 @@ pub fn rows(bench: &mut Bench) {
         interpreted(bench, "counter.smm", "smm", &"0".repeat(25))
     });
     bench.row("growth: collatz", |bench| {
-        growth(bench, &algorithm("collatz", 100_000), &algorithm("collatz", 1_000_000))
+        bench.growth(&algorithm("collatz", 100_000), &algorithm("collatz", 1_000_000), "/steps")
     });
     bench.row("growth: sieve", |bench| {
-        growth(bench, &algorithm("sieve", 50_000_000), &algorithm("sieve", 500_000_000))
+        bench.growth(&algorithm("sieve", 50_000_000), &algorithm("sieve", 500_000_000), "/steps")
     });
     bench.row("short run against --version", |bench| {
         let run =
             Program::run(repository("models/collatz.ron"), "auto").with(["--max-steps", "100"]);
         let [run, version] = bench.measure([&run, &Program::ema().with(["--version"])])?;
-        if run.field("/steps")? != "100" {
-            return Err("the run did not take 100 steps".into());
-        }
+        run.expect("/steps", "100")?;
         bench.report_times(&run, &version, 3.0);
         Ok(())
     });

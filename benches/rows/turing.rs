@@ -1,16 +1,15 @@
 //! Turing machines against C: with a `goto` for each state, or driven by a table.
 
 use super::machines::Machine;
-use super::programs::growth;
 use crate::harness::{Bench, Program, Result};
 
-const STEPS: &str = "300000000";
-const CHAMPION: &str = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA";
+pub const STEPS: &str = "300000000";
+pub const CHAMPION: &str = "1RB1LC_1RC1RB_1RD0LE_1LA1LD_1RZ0LA";
 const WANDERER: &str = "1RB0RF_0RC1RD_1LD1RC_1LE0RB_1RA0LE_1RZ1RE";
 const SKELET: &str = "1RB1RD_1LC0RC_1RA1LD_0RE0LB_1RZ1RC";
 
 /// None of them halts within [`STEPS`].
-const LONG_RUNS: [(&str, &str); 4] = [
+pub const LONG_RUNS: [(&str, &str); 4] = [
     ("six states", WANDERER),
     ("Kropitz", "1RB0LD_1RC0RF_1LC1LA_0LE1RZ_1LF0RB_0RC0RE"),
     ("Antihydra", "1RB1RA_0LC1LE_1LD1LC_1LA0LB_1LF1RE_1RZ0RA"),
@@ -39,6 +38,11 @@ const RADIUS_THREE: &str = "
     left  ***_*** ***b*** 1  right
     left  a**b*** b**a*** -1 left
     left  ******* ******* -1 left";
+
+/// The unit of time where there is no baseline.
+pub fn champion() -> Program {
+    Program::run(CHAMPION, "compiled")
+}
 
 fn compiled(model: impl AsRef<std::ffi::OsStr>, steps: &str) -> Program {
     Program::run(model, "compiled").with(["--max-steps", steps])
@@ -82,12 +86,16 @@ pub fn rows(bench: &mut Bench) {
         bench.race(&Program::run(CHAMPION, "reference"), &baseline, 30.0).map(drop)
     });
     bench.row("growth: six states", |bench| {
-        growth(bench, &compiled(WANDERER, STEPS), &compiled(WANDERER, &format!("{STEPS}0")))
+        bench.growth(
+            &compiled(WANDERER, STEPS),
+            &compiled(WANDERER, &format!("{STEPS}0")),
+            "/steps",
+        )
     });
     bench.row("growth: 2,000 to 20,000 states", |bench| {
         let file =
             |name, copies| bench.file(name, &Machine::from_notation(SKELET).counting(copies).ema());
         let [small, large] = [file("small.ron", 400)?, file("large.ron", 4_000)?];
-        growth(bench, &compiled(small, "10000000"), &compiled(large, "100000000"))
+        bench.growth(&compiled(small, "10000000"), &compiled(large, "100000000"), "/steps")
     });
 }

@@ -18,7 +18,9 @@ mod table;
 mod term;
 mod value;
 
-pub use atoms::{FIRST_COLLECTION, collect_atoms, rename_atoms};
+#[cfg(test)]
+pub use atoms::rename_atoms;
+pub use atoms::{FIRST_COLLECTION, collect_atoms};
 pub use clause::{Clause, Condition};
 pub use ema::{Ema, Invariant, NamedRule};
 pub use functional::{Case, Functional, Presentation};
@@ -28,6 +30,6 @@ pub use signature::{Definition, ForeignFunction, Part, Role, Signature, Symbol, 
 pub use sort::{Scalar, SortId, SortKind, Sorts};
 pub use stack::deep;
 pub use state::{Effect, Location, Slot, State, Update};
-pub use table::{Args, Cells, Layout, Table};
+pub use table::{Args, Cells, Table};
 pub use term::{Binder, Domain, Quantifier, Term, TermKind, Var};
 pub use value::{Foreign, Value};

@@ -45,6 +45,8 @@ pub enum Limit {
     Steps,
     States,
     Time,
+    /// The time would run out during work that cannot be interrupted.
+    TimeAhead,
     Memory,
     Depth,
     Interrupted,
@@ -59,6 +61,7 @@ impl fmt::Display for Limit {
             Limit::Steps => f.write_str("reached --max-steps"),
             Limit::States => f.write_str("reached --max-states"),
             Limit::Time => f.write_str("reached --timeout"),
+            Limit::TimeAhead => f.write_str("the next operation would outlast --timeout"),
             Limit::Memory => f.write_str("reached --max-memory"),
             Limit::Depth => write!(f, "named rules call each other over {MAX_CALL_DEPTH} deep"),
             Limit::Interrupted => f.write_str("interrupted"),
@@ -125,13 +128,12 @@ impl Budget {
             Err(Limit::Interrupted)
         } else if bytes > self.max_memory() {
             Err(Limit::Memory)
-        } else if self
-            .deadline
-            .is_some_and(|end| end.saturating_duration_since(Instant::now()) <= time)
-        {
-            Err(Limit::Time)
         } else {
-            Ok(())
+            match self.deadline.map(|end| end.saturating_duration_since(Instant::now())) {
+                Some(Duration::ZERO) => Err(Limit::Time),
+                Some(left) if left <= time => Err(Limit::TimeAhead),
+                _ => Ok(()),
+            }
         }
     }
 

@@ -8,7 +8,7 @@ use super::ron::Text;
 use super::spelling::{read_letters, show};
 use super::syntax::{Expr, ExprKind, Name};
 use crate::algebra::{
-    Definition, Op, Part, Role, Rule, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value,
+    Definition, Op, Part, Role, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value,
     Var,
 };
 use crate::error::Mistake;
@@ -296,7 +296,8 @@ pub fn read_term(
 }
 
 /// Rules that call no named rule.
-pub fn read_rule(signature: &Signature, text: &Text) -> Result<Rule, Mistake> {
+#[cfg(test)]
+pub fn read_rule(signature: &Signature, text: &Text) -> Result<crate::algebra::Rule, Mistake> {
     Checker::new(signature, &[], Reach::Everything)
         .inside(text, |checker| checker.block(&Parser::whole(&text.value, Parser::block)?))
 }

@@ -16,8 +16,10 @@ mod tests;
 mod token;
 mod write;
 
-pub use declare::{read_definition, read_rule, read_setting, read_term, read_value};
+#[cfg(test)]
+pub use declare::read_rule;
+pub use declare::{read_definition, read_setting, read_term, read_value};
 pub use print::Printer;
 pub use read::{Extension, ForeignSymbol, read_ema, read_ema_with};
-pub use token::{identifier_from, is_identifier};
-pub use write::{declaration, write_ema, write_table};
+pub use token::is_identifier;
+pub use write::{declaration, write_ema};

@@ -17,5 +17,5 @@ pub use engines::{Stepper, check_fit};
 pub use options::{Engine, Replies, RunOptions};
 pub use order::{Event, Order};
 pub use result::{Outcome, Run, Verdict, describe};
-pub use snapshot::{MAX_POINTS, Shown, Snapshot, TapeView};
+pub use snapshot::{Shown, Snapshot, TapeView};
 pub use step::{Step, clause_text};

@@ -55,6 +55,7 @@ pub struct Searched {
     pub fired: Vec<bool>,
     pub graph: Option<Graph>,
     /// Whether the states were packed bits.
+    #[cfg(test)]
     pub packed: bool,
 }
 
@@ -65,7 +66,7 @@ pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
     let wants_graph = matches!(goal, Goal::Everything { graph: true });
     let mut packed =
         Packed::new(Problem { packs: problem.packs && !wants_graph, ..problem }, budget);
-    let (is_packed, mut plain) = (packed.is_some(), Plain::new(problem, budget));
+    let mut plain = Plain::new(problem, budget);
     let space: &mut dyn Space = packed.as_mut().map_or(&mut plain, |packed| packed);
     let mut walk = Walk {
         store: Store::new(space.layout()),
@@ -90,7 +91,8 @@ pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
         first_stuck,
         fired: walk.space.fired().to_vec(),
         graph,
-        packed: is_packed,
+        #[cfg(test)]
+        packed: packed.is_some(),
     }
 }
 

@@ -14,5 +14,5 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub use breadth::{Ending, Goal, Graph, MAX_GRAPH, Searched, search};
+pub use breadth::{Ending, Goal, Graph, MAX_GRAPH, search};
 pub use space::{Problem, states_along};

@@ -1,7 +1,8 @@
 use fastrand::Rng;
 
 use super::codec::Codec;
-use super::{Ending, Goal, Problem, Searched, search};
+use super::breadth::Searched;
+use super::{Ending, Goal, Problem, search};
 use crate::engine::end::End;
 use crate::engine::limits::{Budget, Limit, Limits};
 use crate::engine::reference::initial_state;

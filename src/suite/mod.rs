@@ -7,7 +7,7 @@ mod parallel;
 mod save;
 mod table;
 
-pub use case::{Case, cases_in};
+pub use case::Case;
 pub use grade::{Grade, Mark, Marked, TestOptions};
 pub use list::{Listed, for_each_machine};
 pub use parallel::{Shard, Spread};

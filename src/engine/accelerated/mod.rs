@@ -27,5 +27,4 @@ mod windows;
 mod words;
 
 pub use accelerator::Accelerator;
-pub use configuration::Configuration;
 pub use machine::{Ending, Halt, Start, Transition, WindowMachine};

@@ -7,11 +7,12 @@ use fastrand::Rng;
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
+use super::configuration::Configuration;
 use super::prover::Prover;
 use super::repetition::Trial;
 use super::stepper::Stepper;
 use super::windows::Windows;
-use super::{Accelerator, Configuration, Ending, Halt, Start, Transition, WindowMachine};
+use super::{Accelerator, Ending, Halt, Start, Transition, WindowMachine};
 use crate::engine::limits::{Budget, Limit, Limits};
 
 /// A machine with a row for each state and window.

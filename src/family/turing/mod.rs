@@ -9,5 +9,5 @@ mod text;
 mod theorem;
 mod to_ema;
 
-pub use machine::{Cell, Names, Row, Tape, WindowTm};
+pub use machine::{Cell, Row, Tape, WindowTm};
 pub use stepper::OneTape;

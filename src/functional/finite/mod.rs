@@ -13,7 +13,7 @@ mod table;
 mod terms;
 mod whole;
 
-pub use diagram::{Diagrams, Leaf, Node, Variable};
+pub use diagram::{Diagrams, Leaf, Node};
 pub use options::Way;
 pub use stack::StackView;
 pub use table::TableRow;

@@ -53,11 +53,12 @@ pub fn exploration(ema: &Ema, budget: &Budget) -> Result<Exploration, Error> {
         Err(Unbounded::Failed(error)) => Err(error),
         // A later stage reads terms of a state in between, which the composed rules spell out.
         Ok(_) if walker.sequential => exploration(&plain(ema, budget)?, budget),
-        Ok(Work { updates, queries }) => Ok(Exploration::Bounded {
-            witness: walker.witness.into_iter().collect(),
-            updates,
-            queries,
-        }),
+        Ok(Work { updates, queries }) => {
+            let witness = std::mem::take(&mut walker.witness).into_iter().collect();
+            // Of the rules that compare one term with different literals, only one fires.
+            let updates = walker.rule(ema.dispatched()).map_or(updates, |work| work.updates);
+            Ok(Exploration::Bounded { witness, updates, queries })
+        }
     }
 }
 
@@ -143,6 +144,10 @@ impl Walker<'_> {
             RuleKind::If { .. } | RuleKind::ChooseAmong(_) => join = Work::or,
             RuleKind::Let { var, value, .. } => self.vars.push((var.id, self.closed(value))),
             RuleKind::Seq(_) => self.sequential = true,
+            RuleKind::Switch(switch) => {
+                let mut cases = switch.cases.iter().map(|case| &case.1).chain([&switch.otherwise]);
+                return cases.try_fold(own, |most, case| Ok(most.or(self.rule(case)?)));
+            }
             RuleKind::Iterate(_) => {
                 return Err(Unbounded::Large("an iteration inside the step".into()));
             }

@@ -30,11 +30,10 @@ mod tree;
 
 pub use cases::{Case, cases};
 pub use compose::{plain, speedup};
-pub use evaluate::Assignment;
 pub use execute::Outcome;
 pub use exploration::{Exploration, exploration};
 pub use interactive::{compare_interactive, normal_form};
 pub use presentation::presentation;
 pub use prove::prove;
-pub use recover::{Recovered, RecoveryError, UpdateSet, recover, recover_choice};
+pub use recover::{RecoveryError, recover_choice};
 pub use tree::Test;

@@ -43,17 +43,6 @@ pub enum RecoveryError {
     Failed(#[from] Error),
 }
 
-/// The rules of a deterministic step, from its updates in the samples.
-pub fn recover(
-    signature: &Signature,
-    witness: &[Term],
-    samples: impl IntoIterator<Item = State>,
-    mut step: impl FnMut(&State) -> UpdateSet,
-    budget: &Budget,
-) -> Result<Recovered, RecoveryError> {
-    recover_choice(signature, witness, samples, |state| vec![step(state)], budget)
-}
-
 /// For each witness term, the place of the first with its value; `None` if it is undefined.
 type Similarity = Vec<Option<usize>>;
 

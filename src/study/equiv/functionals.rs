@@ -56,9 +56,10 @@ pub fn compare(
     let (first, second) = match align(&a.plain(), &b.plain(), renaming) {
         Ok(pair) => pair,
         Err(why) => {
+            let hint = common_class(models).map_or("", |_| "; see --up-to-renaming and --words");
             return Ok(Equivalence::new(
                 Sameness::Different,
-                format!("their states are not of one kind: {why}"),
+                format!("their states are not of one kind: {why}{hint}"),
             ));
         }
     };

@@ -6,6 +6,7 @@ use crate::engine::end::{End, Position};
 use crate::engine::limits::Budget;
 use crate::engine::reference::{Reference, initial_state};
 use crate::functional::comparison::{Comparison, family};
+use crate::functional::symbolic::recover::UpdateSet;
 use crate::functional::symbolic::*;
 use crate::lang::{Printer, write_ema};
 
@@ -261,9 +262,14 @@ fn euclid_step(ema: &Ema, state: &State) -> UpdateSet {
 fn euclid_is_recovered_from_its_steps() {
     let ((euclid, samples, witness), budget) =
         (euclid_parts("a := 0, b := 1, d := a mod b"), Budget::default());
-    let recovered =
-        recover(&euclid.signature, &witness, samples, |state| euclid_step(&euclid, state), &budget)
-            .unwrap();
+    let recovered = recover_choice(
+        &euclid.signature,
+        &witness,
+        samples,
+        |state| vec![euclid_step(&euclid, state)],
+        &budget,
+    )
+    .unwrap();
     let ema = reread(&recovered.ema);
     let mut state = start(&ema);
     state.set(symbol(&ema, "a"), &[], Value::Int(1071));
@@ -280,8 +286,14 @@ fn a_poor_witness_is_shown_up() {
     let (euclid, samples, witness) = euclid_parts("a := a, b := b");
     let (seven_and_five, step) =
         ([samples[7 * 12 + 5].clone()], |state: &State| euclid_step(&euclid, state));
-    let failure =
-        recover(&euclid.signature, &witness, seven_and_five, step, &Budget::default()).unwrap_err();
+    let failure = recover_choice(
+        &euclid.signature,
+        &witness,
+        seven_and_five,
+        |state| vec![step(state)],
+        &Budget::default(),
+    )
+    .unwrap_err();
     assert!(matches!(failure, RecoveryError::Unreached { shown, .. } if shown == "b := 2"));
     let [a, b, d] = ["a", "b", "d"].map(|name| symbol(&euclid, name));
     let larger = |state: &State| {
@@ -290,9 +302,13 @@ fn a_poor_witness_is_shown_up() {
             state.get(a, &[]).max(state.get(b, &[])),
         )]
     };
-    let Err(RecoveryError::WitnessTooSmall(states)) =
-        recover(&euclid.signature, &witness, samples, larger, &Budget::default())
-    else {
+    let Err(RecoveryError::WitnessTooSmall(states)) = recover_choice(
+        &euclid.signature,
+        &witness,
+        samples,
+        |state| vec![larger(state)],
+        &Budget::default(),
+    ) else {
         panic!()
     };
     let order = |state: &State| state.get(a, &[]).cmp(&state.get(b, &[]));

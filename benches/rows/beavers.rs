@@ -1,0 +1,78 @@
+//! The accelerated engine against a compiled run, and lists of machines.
+
+use super::turing::{CHAMPION, LONG_RUNS, STEPS, champion};
+use crate::harness::{Bench, Measure, Program, Result};
+
+/// The two-state champion of five letters, whose count of steps has 705 digits.
+const FIVE_LETTERS: &str = "1RB2LA1RA2LB2LA_0LA2RB3RB4RA1RZ";
+const TARGET: f64 = 5.0;
+
+/// Runs each machine of a table with its steps and cells, and reports those over the target, the
+/// slowest of the others, and the median.
+fn table(bench: &Bench, text: &str) -> Result {
+    let [unit] = bench.measure([&champion()])?;
+    let mut times: Vec<(Measure, &str)> = Vec::new();
+    for row in text.lines().skip(1) {
+        let [machine, steps, cells] = row.split('\t').collect::<Vec<_>>()[..] else {
+            return Err(format!("a bad row: {row}").into());
+        };
+        let [run] = bench.measure_for(0.0, [&Program::run(machine, "accelerated")])?;
+        run.expect("/steps", steps)?;
+        run.expect("/tapes/0/nonblank", cells)?;
+        times.push((run, machine));
+    }
+    times.sort_by(|a, b| b.0.seconds.total_cmp(&a.0.seconds));
+    let resisting = times.iter().take_while(|time| time.0.seconds > TARGET * unit.seconds).count();
+    for (run, machine) in times.iter().take(resisting + 1) {
+        bench.report(machine, run.seconds / unit.seconds, TARGET);
+    }
+    let median = times.get(times.len() / 2).ok_or("the table is empty")?.0.seconds;
+    bench.report(&format!("the median of {}", times.len()), median / unit.seconds, TARGET);
+    Ok(())
+}
+
+/// Runs the champion this many times, for 1,000 steps each.
+fn list(bench: &Bench, machines: usize) -> Result<Program> {
+    let file = bench.file(&format!("{machines}.txt"), &format!("{CHAMPION}\n").repeat(machines))?;
+    Ok(Program::run(file, "auto").with(["--max-steps", "1000"]))
+}
+
+pub fn rows(bench: &mut Bench) {
+    bench.row("accelerated: 10^704 steps", |bench| {
+        let [run, unit] =
+            bench.measure([&Program::run(FIVE_LETTERS, "accelerated"), &champion()])?;
+        if run.field("/steps")?.len() != 705 {
+            return Err("the count has another number of digits".into());
+        }
+        bench.report_times(&run, &unit, TARGET);
+        Ok(())
+    });
+    if let Some(corpus) = std::env::var_os("EMA_CORPUS") {
+        bench.row("accelerated: table", |bench| {
+            let path = std::path::Path::new(&corpus).join("busy-beavers.tsv");
+            table(bench, &std::fs::read_to_string(path)?)
+        });
+    }
+    for (name, notation) in LONG_RUNS {
+        bench.row(&format!("auto / compiled: {name}"), |bench| {
+            let run = |engine| Program::run(notation, engine).with(["--max-steps", STEPS]);
+            let [auto, compiled] = bench.measure([&run("auto"), &run("compiled")])?;
+            auto.expect("/tapes/0/nonblank", &compiled.field("/tapes/0/nonblank")?)?;
+            bench.report_times(&auto, &compiled, 1.1);
+            Ok(())
+        });
+    }
+    bench.row("list: every core / one", |bench| {
+        let list = list(bench, 10_000)?;
+        let [every, one] = bench.measure([&list, &list.clone().with(["--jobs", "1"])])?;
+        let cores = std::thread::available_parallelism()?.get() as f64;
+        bench.report_times(&every.by_the_clock(), &one.by_the_clock(), 1.25 / cores);
+        Ok(())
+    });
+    bench.row("growth: list", |bench| {
+        let [small, large] = bench.measure([&list(bench, 5_000)?, &list(bench, 50_000)?])?;
+        bench.report("time / 10 x machines", large.seconds / small.seconds / 10.0, 1.5);
+        bench.report("memory, which is to stay", large.bytes / small.bytes, 1.5);
+        Ok(())
+    });
+}

@@ -1,0 +1,79 @@
+//! Counts, columns and lists.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::engine::environment::Round;
+
+/// The most lines of a list of rules or moves.
+pub const LINES: usize = 40;
+/// The most characters of a line that is wrapped.
+pub const WIDTH: usize = 72;
+
+/// `1 step`, `2 steps`.
+pub fn count(number: impl Display, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}
+
+/// Rows with each column as wide as its widest cell.
+pub fn columns<const N: usize>(
+    f: &mut Formatter<'_>,
+    indent: &str,
+    rows: &[[String; N]],
+) -> fmt::Result {
+    let widths: [usize; N] = std::array::from_fn(|at| {
+        rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0).min(60)
+    });
+    for row in rows {
+        let cells: String =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        writeln!(f, "{indent}{}", cells.trim_end())?;
+    }
+    Ok(())
+}
+
+/// The first few lines of a list, indented.
+pub fn some_lines(f: &mut Formatter<'_>, lines: &[String]) -> fmt::Result {
+    lines.iter().take(LINES).try_for_each(|line| writeln!(f, "  {line}"))?;
+    lines
+        .get(LINES..)
+        .filter(|rest| !rest.is_empty())
+        .map_or(Ok(()), |rest| writeln!(f, "  and {} more", rest.len()))
+}
+
+pub fn word(text: &str) -> &str {
+    if text.is_empty() { "ε" } else { text }
+}
+
+/// `a = 1 and b = 2, then c = 3`.
+pub fn rounds(rounds: &[Round]) -> String {
+    let round = |round: &Round| {
+        round
+            .iter()
+            .map(|(query, reply)| format!("{query} = {reply}"))
+            .collect::<Vec<_>>()
+            .join(" and ")
+    };
+    rounds.iter().map(round).collect::<Vec<_>>().join(", then ")
+}
+
+/// Cuts a list into lines that are about [`WIDTH`] long, if each item has `gap` characters after it.
+pub fn wrapped<T: AsRef<str>>(items: &[T], gap: usize) -> Vec<&[T]> {
+    let (mut lines, mut start, mut used) = (Vec::new(), 0, 0);
+    for (at, item) in items.iter().enumerate() {
+        let width = item.as_ref().chars().count() + gap;
+        if used > 0 && used + width > WIDTH {
+            lines.push(&items[start..at]);
+            (start, used) = (at, 0);
+        }
+        used += width;
+    }
+    lines.extend((start < items.len()).then(|| &items[start..]));
+    lines
+}
+
+/// Rows for [`columns`], with the label before the first line.
+pub fn labelled(label: &str, lines: impl IntoIterator<Item = String>) -> Vec<[String; 2]> {
+    let labels = [label.to_owned()].into_iter().chain(std::iter::repeat(String::new()));
+    labels.zip(lines).map(Into::into).collect()
+}

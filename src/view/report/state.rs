@@ -1,0 +1,128 @@
+//! A state, as its family sees it.
+
+use std::fmt::{self, Display, Formatter};
+
+use num_traits::ToPrimitive;
+
+use super::layout::{columns, count, labelled, word, wrapped};
+use crate::family::shape::Class;
+use crate::lang::spelling::separator;
+use crate::load::Model;
+use crate::run::{Shown, Snapshot, TapeView};
+
+/// The most cells of a tape, and points of a function, that a report shows.
+pub const CELLS: usize = 2000;
+const POINTS: usize = 40;
+/// How far beyond the text a head may stand and still get its caret.
+const MARGIN: i64 = 8;
+
+impl Display for Shown {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let value = |value: &Option<String>| word(value.as_deref().unwrap_or("undef")).to_owned();
+        match self {
+            Shown::Constant(constant) => f.write_str(&value(constant)),
+            Shown::Function(points) => {
+                let key = |args: &str| {
+                    if args.contains(',') {
+                        format!("({})", args.replace(',', ", "))
+                    } else {
+                        args.to_owned()
+                    }
+                };
+                let shown: Vec<String> = points
+                    .iter()
+                    .take(POINTS)
+                    .map(|point| format!("{}: {}", key(&point.0), value(&point.1)))
+                    .collect();
+                write!(
+                    f,
+                    "{{{}{}}}",
+                    shown.join(", "),
+                    if points.len() > POINTS { ", ..." } else { "" }
+                )
+            }
+        }
+    }
+}
+
+impl Display for Snapshot {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.symbols.iter().try_for_each(|(name, value)| writeln!(f, "{name} = {value}"))
+    }
+}
+
+/// The tape in lines, with a caret under the head where that is near, and its measures.
+/// Of a tape with more than [`CELLS`] cells, only the first line is shown.
+fn tape_rows(name: &str, tape: &TapeView, between: &str) -> Vec<[String; 2]> {
+    let cells: Vec<&str> = tape.text.split(between).filter(|cell| !cell.is_empty()).collect();
+    let cut = tape.nonblank > cells.len().into() || cells.len() >= CELLS;
+    let mut lines = wrapped(&cells, between.len());
+    lines.truncate(if cut { 1 } else { usize::MAX });
+    let mut head = (&tape.head - &tape.start).to_i64().filter(|head| *head >= -MARGIN);
+    let indent = " ".repeat(head.map_or(0, |head| head.min(0).unsigned_abs() as usize));
+    let mut texts = Vec::new();
+    for (at, line) in lines.iter().enumerate() {
+        texts.push(format!("{indent}{}{}", line.join(between), if cut { " ..." } else { "" }));
+        let reach = line.len() as i64 + if at + 1 == lines.len() && !cut { MARGIN } else { 0 };
+        if let Some(head) = head.take_if(|head| *head < reach) {
+            let before = (0..head).map(|cell| {
+                line.get(cell as usize).map_or(1, |cell| cell.chars().count() + between.len())
+            });
+            texts.push(format!("{}^", " ".repeat(before.sum())));
+        }
+        head = head.map(|head| head - line.len() as i64);
+    }
+    texts.extend(lines.is_empty().then(|| "(blank)".to_owned()));
+    let nonblank = count(&tape.nonblank, "cell");
+    texts.push(format!("head at {}; {nonblank} not blank, from cell {}", tape.head, tape.start));
+    labelled(name, texts)
+}
+
+/// A state as its family sees it, or else symbol by symbol.
+fn state_rows(model: &Model, snapshot: &Snapshot) -> Vec<[String; 2]> {
+    let (signature, shape) = (&model.ema.signature, model.shape());
+    let mut rows: Vec<[String; 2]> =
+        snapshot.control.iter().map(|control| ["state".into(), control.clone()]).collect();
+    for (at, (view, tape)) in
+        snapshot.tapes.iter().zip(shape.iter().flat_map(|shape| &shape.tapes)).enumerate()
+    {
+        let name =
+            if snapshot.tapes.len() == 1 { "tape".into() } else { format!("tape {}", at + 1) };
+        rows.extend(tape_rows(
+            &name,
+            view,
+            separator(&signature.sorts, signature[tape.content].result),
+        ));
+    }
+    let parts = shape.iter().flat_map(|shape| {
+        [shape.control, shape.stack, shape.word].into_iter().flatten().chain(
+            shape.tapes.iter().chain(&shape.output).flat_map(|tape| [tape.content, tape.head]),
+        )
+    });
+    let shown: Vec<&str> = parts.map(|symbol| signature.name(symbol)).collect();
+    let others = snapshot.symbols.iter().filter(|symbol| !shown.contains(&symbol.0.as_str()));
+    rows.extend(others.map(|(name, value)| {
+        [name.clone(), format!("{}{value}", if shape.is_none() { "= " } else { "" })]
+    }));
+    rows.extend(snapshot.stack.iter().map(|stack| ["stack".into(), word(stack).into()]));
+    rows.extend(
+        snapshot
+            .word
+            .iter()
+            .filter(|_| shape.is_some())
+            .map(|text| ["word".into(), word(text).into()]),
+    );
+    rows.extend(snapshot.output.iter().map(|output| {
+        ["output".into(), output.join(if model.class() == Some(Class::Smm) { "" } else { " " })]
+    }));
+    rows
+}
+
+/// Displays a state of a model.
+pub struct StateView<'a>(pub &'a Model, pub &'a Snapshot);
+
+impl Display for StateView<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        columns(f, "  ", &state_rows(self.0, self.1))
+    }
+}

@@ -1,0 +1,147 @@
+//! Checks, comparisons, round trips and explorations.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::layout::{LINES, columns, count, labelled, rounds, some_lines, word, wrapped};
+use crate::study::{Bounds, Checked, Equivalence, Exploration, RoundTrip, Trace, Witness};
+
+impl Display for Checked {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (self.class, &self.why_not) {
+            (Some(class), _) => writeln!(f, "well typed, of class {class}")?,
+            (_, why) => {
+                writeln!(f, "well typed, in no class: {}", why.as_deref().unwrap_or_default())?
+            }
+        }
+        let mut rows: Vec<[String; 2]> = self
+            .facts
+            .iter()
+            .map(|(name, value)| [name.replace('_', " "), value.clone()])
+            .collect();
+        rows.push(["deterministic".into(), if self.deterministic { "yes" } else { "no" }.into()]);
+        let mut row =
+            |name: &str, text: String| rows.extend(labelled(name, text.lines().map(Into::into)));
+        match &self.bounds {
+            Bounds::Small { witness, updates, queries } => {
+                let queries = if *queries > 0 {
+                    format!(" and {queries} {}", if *queries == 1 { "query" } else { "queries" })
+                } else {
+                    String::new()
+                };
+                let lines = wrapped(witness, 2);
+                let (shown, rest) = lines.split_at(lines.len().min(LINES / 4));
+                let mut shown: Vec<String> = shown.iter().map(|line| line.join(", ")).collect();
+                let more: usize = rest.iter().map(|line| line.len()).sum();
+                shown.extend((more > 0).then(|| format!("and {more} more, which --json lists")));
+                row("small-step", format!("at most {}{queries} a step", count(updates, "update")));
+                row("witness", shown.join(",\n"));
+            }
+            Bounds::Large(construct) => row("large-step", construct.clone()),
+            Bounds::Unknown(why) => row("bounds", format!("not found: {why}")),
+        }
+        if let Some(unary) = self.unary_over_atoms {
+            let verdict = if unary {
+                "holds: only nullary and unary dynamic symbols over atoms"
+            } else {
+                "fails: a dynamic symbol over atoms has several arguments"
+            };
+            row("pointers", format!("Dexter, Doyle and Gurevich's condition {verdict}"));
+        }
+        columns(f, "  ", &rows)
+    }
+}
+
+impl Display for Equivalence {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}: {}", self.verdict, self.reason)?;
+        let mut rows = Vec::new();
+        let renamed: Vec<String> =
+            self.renaming.iter().map(|(theirs, ours)| format!("{theirs} as {ours}")).collect();
+        rows.extend(
+            (!renamed.is_empty())
+                .then(|| ["reading".into(), format!("the second's {}", renamed.join(", "))]),
+        );
+        match &self.witness {
+            Some(Witness::Word(text)) => rows.push(["word".into(), word(text).into()]),
+            Some(Witness::State { state, replies }) => {
+                rows.extend(
+                    state.symbols.iter().map(|(name, value)| [name.clone(), format!("= {value}")]),
+                );
+                rows.extend((!replies.is_empty()).then(|| ["replies".into(), rounds(replies)]));
+            }
+            None => {}
+        }
+        rows.extend(
+            ["first", "second"]
+                .into_iter()
+                .zip(self.behaviours.iter().flatten())
+                .map(|(which, does)| [which.into(), does.clone()]),
+        );
+        columns(f, "  ", &rows)
+    }
+}
+
+/// A round trip's verdict.
+pub fn identity(identical: Option<bool>) -> &'static str {
+    identical.map_or("undecided", |identical| if identical { "identical" } else { "NOT identical" })
+}
+
+impl Display for RoundTrip {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}: the {} machine and its EMA\n", identity(self.identical), self.class)?;
+        let parts = self
+            .components
+            .iter()
+            .map(|part| [part.component.clone(), part.native.clone(), part.ema.clone()]);
+        columns(
+            f,
+            "  ",
+            &[["component", "machine", "EMA"].map(String::from)]
+                .into_iter()
+                .chain(parts)
+                .collect::<Vec<_>>(),
+        )?;
+        let checks = self.checks.iter().map(|check| {
+            let mark = check.holds.map_or("open", |holds| if holds { "ok" } else { "FAILED" });
+            [mark.into(), check.name.into(), format!("({})", check.method), check.detail.clone()]
+        });
+        writeln!(f)?;
+        columns(f, "  ", &checks.collect::<Vec<_>>())
+    }
+}
+
+/// The first state in full, and then only what changed.
+impl Display for Trace {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let first: Vec<String> =
+            self.first().symbols.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        writeln!(f, "{:>6}  {}", 0, first.join(", "))?;
+        self.steps().iter().try_for_each(|step| writeln!(f, "{step}"))
+    }
+}
+
+impl Display for Exploration {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let reason: String = self.reason.iter().map(|reason| format!(": {reason}")).collect();
+        writeln!(
+            f,
+            "{}: {}, at most {} deep{reason}",
+            self.outcome,
+            count(self.states, "state"),
+            count(self.depth, "step")
+        )?;
+        if let Some(trace) = &self.trace {
+            write!(
+                f,
+                "a shortest counterexample, of {}:\n{trace}",
+                count(trace.steps().len(), "step")
+            )?;
+        } else if let Some((trace, why)) = &self.first_stuck {
+            write!(f, "{} stuck; in the nearest, {why}:\n{trace}", count(self.stuck, "state"))?;
+        }
+        if !self.never_fired.is_empty() {
+            writeln!(f, "{} never fired:", count(self.never_fired.len(), "rule"))?;
+        }
+        some_lines(f, &self.never_fired)
+    }
+}
