@@ -37,7 +37,10 @@ fn a_machine_that_halts_after_n_steps_halts_under_that_limit() {
 #[test]
 fn a_trace_has_a_line_for_each_step_and_the_result_last() {
     let lines = ema("run 1RB1LB_1LA1RZ --trace --json").exits(0).lines();
-    assert_eq!((lines.len(), &lines[5]["step"], &lines[6]["steps"]), (7, &json!("6"), &json!("6")));
+    assert_eq!(lines[5]["changes"], json!({"pos": "0", "q": "Z"}));
+    // Noticing that it has halted is no step.
+    assert_eq!((&lines[6]["step"], &lines[6]["changes"]), (&json!("6"), &json!({"status": "acc"})));
+    assert_eq!((lines.len(), &lines[7]["steps"]), (8, &json!("6")));
 }
 
 #[test]
@@ -58,7 +61,7 @@ fn check_bounds_a_small_step_and_names_what_makes_a_large_one() {
     let small = ema("check models/euclid.ron --json").exits(0).result();
     assert_eq!(small["max_updates"], "2");
     assert!(small["witness"].as_array().unwrap().contains(&json!("a mod b")));
-    assert_eq!(ema(&format!("check {BEAVER} --json")).result()["max_updates"], "4");
+    assert_eq!(ema(&format!("check {BEAVER} --json")).result()["max_updates"], "3");
     assert_eq!(ema("check models/counter.smm --json").result()["unary_over_atoms"], true);
     ema("check models/quicksort.ron").says("the recursive rule `sort`");
 }

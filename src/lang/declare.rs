@@ -8,8 +8,7 @@ use super::ron::Text;
 use super::spelling::{read_letters, show};
 use super::syntax::{Expr, ExprKind, Name};
 use crate::algebra::{
-    Definition, Op, Part, Role, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value,
-    Var,
+    Definition, Op, Part, Role, Signature, SortId, SortKind, Sorts, SymbolId, Term, Value, Var,
 };
 use crate::error::Mistake;
 

@@ -101,6 +101,10 @@ impl Words {
     }
 }
 
+/// How many words `--engine reference` visits without shortcuts. Most grammars reach words without
+/// end, so that search alone could never reject.
+const PLAIN_WORDS: u64 = 5000;
+
 fn word_value(letters: &[Letter]) -> Value {
     Value::word(letters.iter().map(|&letter| Value::Element(letter)))
 }
@@ -111,13 +115,15 @@ impl Model {
         &self,
         options: &DeriveOptions,
     ) -> Result<(&Shape, Grammar, SymbolId, Vec<Letter>), Error> {
-        let shape = &self.family()?.shape;
-        let word = shape.word.ok_or_else(|| {
+        let refusal = |what: String| {
             Error::new(format!(
-                "{}: only a grammar derives words, and this model's class is {}",
-                self.source.name, shape.class
+                "{}: only a grammar derives words, and this model {what}",
+                self.source.name
             ))
-        })?;
+        };
+        let member = self.member().map_err(|why| refusal(format!("is in no class: {why}")))?;
+        let shape = &member.shape;
+        let word = shape.word.ok_or_else(|| refusal(format!("is of class {}", shape.class)))?;
         super::engines::check_fit(self, options.run.engine)?;
         let grammar = declarations(&self.ema, shape);
         let from = match options.from.as_ref().map(|text| grammar.read_word(text)).transpose()? {
@@ -145,11 +151,26 @@ impl Model {
             (self.grammar(options)?, options.run.budget());
         let found = match grammar.read_word(word)? {
             Typed::Foreign(why) => derivation::Derivation::Rejected(why),
-            Typed::Word(to) if options.run.engine == Engine::Reference => {
+            // Only the plain search looks at invariants.
+            Typed::Word(to) if !self.ema.invariants.is_empty() => {
                 self.derive_plainly(symbol, &from, &to, &budget)?
             }
             Typed::Word(to) => {
-                derivation::derive(&self.plain(), shape, &from, &to, options.shortest, &budget)?
+                let mut trial = budget.clone();
+                trial.limits.max_states = Some(budget.max_states().min(PLAIN_WORDS));
+                let plainly = (options.run.engine == Engine::Reference)
+                    .then(|| self.derive_plainly(symbol, &from, &to, &trial));
+                match plainly.transpose()? {
+                    None | Some(derivation::Derivation::Limit(_)) => derivation::derive(
+                        &self.plain(),
+                        shape,
+                        &from,
+                        &to,
+                        options.shortest,
+                        &budget,
+                    )?,
+                    Some(found) => found,
+                }
             }
         };
         let (outcome, reason, steps) = match found {

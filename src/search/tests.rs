@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
-use super::codec::Codec;
 use super::breadth::Searched;
+use super::codec::Codec;
 use super::{Ending, Goal, Problem, search};
 use crate::engine::end::End;
 use crate::engine::limits::{Budget, Limit, Limits};
