@@ -1,25 +1,22 @@
 //! `ema draw`: what each picture holds, read back with an XML parser.
 
+mod common;
+
 use std::collections::BTreeMap;
 
-use assert_cmd::Command;
+use common::{Call, piped};
 use multialgebra::{ExploreOptions, Model, RunOptions};
 use roxmltree::{Document, Node};
 
 const BEAVER: &str = "1RB1LB_1LA1RZ";
 
-/// The exit code, standard output and standard error, with `model` on standard input.
-fn draw(model: &str, arguments: &[&str]) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ema"));
-    let done = command.arg("draw").args(arguments).write_stdin(model).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (done.status.code().unwrap(), text(done.stdout), text(done.stderr))
+/// With `model` on standard input.
+fn draw(model: &str, arguments: &[&str]) -> Call {
+    piped(model, ["draw"].iter().chain(arguments))
 }
 
 fn picture(kind: &str, model: &str, arguments: &[&str]) -> String {
-    let (code, text, error) = draw(model, &[arguments, &["--to", kind]].concat());
-    assert_eq!(code, 0, "{arguments:?}: {error}");
-    text
+    draw(model, &[arguments, &["--to", kind]].concat()).exits(0).out
 }
 
 fn svg(arguments: &[&str]) -> String {
@@ -144,8 +141,7 @@ fn no_label_of_a_random_machine_touches_another_or_a_state() {
 #[test]
 fn a_graph_past_the_limit_is_refused_as_svg_and_written_as_dot() {
     let chain: String = (0..400).map(|at| format!("{at} _ 1 r {}\n", at + 1)).collect();
-    let (code, _, error) = draw(&chain, &["-", "--to", "svg"]);
-    assert!(code == 2 && error.contains("300 nodes") && error.contains("DOT"), "{error}");
+    draw(&chain, &["-", "--to", "svg"]).exits(2).says("300 nodes").says("DOT");
     assert!(picture("dot", &chain, &["-"]).matches(" -> ").count() > 400);
 }
 
@@ -256,15 +252,15 @@ fn the_extension_picks_the_kind_and_any_outcome_is_a_success() {
     let folder = tempfile::tempdir().unwrap();
     for (name, start) in [("run.SVG", "<svg"), ("run.html", "<!doctype html>")] {
         let path = folder.path().join(name);
-        let (code, said, _) = draw("", &["1RB---_1LA---", "--run", "-o", path.to_str().unwrap()]);
+        let said = draw("", &["1RB---_1LA---", "--run", "-o", path.to_str().unwrap()]).exits(0).out;
         let written = std::fs::read_to_string(path).unwrap();
-        assert!(code == 0 && written.starts_with(start));
+        assert!(written.starts_with(start));
         let caption = said.trim_end().split_once(". ").unwrap().1;
         assert!(caption.contains(" after ") && written.contains(caption), "{said}");
     }
-    let (code, said, _) = draw("", &[BEAVER, "--run", "--max-steps", "2", "--to", "svg", "--json"]);
-    let result: serde_json::Value = said.parse().unwrap();
-    assert_eq!((code, result["outcome"].as_str()), (0, Some("limit")));
+    let result =
+        draw("", &[BEAVER, "--run", "--max-steps", "2", "--to", "svg", "--json"]).exits(0).result();
+    assert_eq!(result["outcome"], "limit");
 }
 
 #[test]
@@ -274,8 +270,7 @@ fn a_call_that_cannot_be_drawn_says_why() {
         (&[BEAVER, "--run", "--to", "dot"], "no graph"),
         (&[BEAVER, "--from-step", "7", "--to", "html"], "no step 7"),
     ] {
-        let (code, _, error) = draw("", arguments);
-        assert!(code == 2 && error.contains(why), "{arguments:?}: {error}");
+        draw("", arguments).exits(2).says(why);
     }
 }
 

@@ -1,8 +1,11 @@
 //! Other tools' files through the program. The expected values are worked out from each format's rules.
 
+mod common;
+
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
+use common::{Call, piped, repository};
 
 /// A sample, the options, and what the run gives: `outcome steps control tape...`, as far as it is said.
 const CASES: &[(&str, &str, &str)] = &[
@@ -71,21 +74,21 @@ const CASES: &[(&str, &str, &str)] = &[
 ];
 
 fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
+    repository("tests/samples").join(name)
 }
 
-/// The exit code, the output and the messages.
-fn ema(command: &str, file: &Path, options: &str) -> (i32, String, String) {
-    let mut program = std::process::Command::new(env!("CARGO_BIN_EXE_ema"));
-    let output = program.arg(command).arg(file).args(options.split_whitespace()).output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    (output.status.code().unwrap(), out, err)
+fn ema(command: &str, file: &Path, options: &str) -> Call {
+    piped(
+        "",
+        [command.as_ref(), file.as_os_str()]
+            .into_iter()
+            .chain(options.split_whitespace().map(OsStr::new)),
+    )
 }
 
 /// The outcome, the steps, the state and each tape.
 fn run(file: &Path, options: &str) -> Vec<String> {
-    let (_, out, err) = ema("run", file, &format!("{options} --json"));
-    let result: Value = serde_json::from_str(out.lines().last().expect(&err)).unwrap();
+    let result = ema("run", file, &format!("{options} --json")).result();
     let tapes = result["tapes"].as_array().into_iter().flatten().map(|tape| &tape["text"]);
     let fields =
         ["outcome", "steps", "control"].into_iter().map(|field| &result[field]).chain(tapes);
@@ -110,8 +113,8 @@ fn each_quirk_gives_its_tools_result() {
 #[test]
 fn each_sample_makes_the_round_trip() {
     for (name, ..) in first_cases() {
-        let (code, out, err) = ema("roundtrip", &sample(name), "");
-        assert_eq!(code, 0, "{name}\n{out}{err}");
+        let call = ema("roundtrip", &sample(name), "");
+        assert_eq!(call.code, 0, "{name}: {call:?}");
     }
 }
 
@@ -135,13 +138,8 @@ fn resaved_copies_under_a_misleading_name_give_the_same_result() {
 
 #[test]
 fn a_list_runs_each_machine() {
-    let (code, out, _) = ema("run", &sample("bb/list.txt"), "--json");
-    let results = out.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    assert_eq!(
-        results.map(|result| result["steps"].clone()).take(2).collect::<Vec<_>>(),
-        ["6", "3"]
-    );
-    assert_eq!(code, 0);
+    let lines = ema("run", &sample("bb/list.txt"), "--json").exits(0).lines();
+    assert_eq!([&lines[0]["steps"], &lines[1]["steps"]], ["6", "3"]);
 }
 
 #[test]
@@ -149,8 +147,7 @@ fn a_busy_beaver_comes_back_unchanged_through_every_format() {
     let folder = tempfile::tempdir().unwrap();
     let (mut from, file) = (sample("../../models/busy-beaver-4.bb"), folder.path().join("machine"));
     for format in ["morphett", "jflap", "ugarte", "tmio", "bb"] {
-        let (code, text, err) = ema("convert", &from, &format!("--to {format}"));
-        assert_eq!(code, 0, "{err}");
+        let text = ema("convert", &from, &format!("--to {format}")).exits(0).out;
         std::fs::write(&file, text).unwrap();
         expect(&file, "", "accepted 107");
         from = file.clone();
@@ -163,8 +160,7 @@ fn jflap_files_that_we_write_give_the_same_verdicts() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("written.jff");
     for (name, options, expected) in CASES.iter().filter(|case| case.0.starts_with("jflap")) {
-        let (code, text, err) = ema("convert", &sample(name), &format!("{options} --to jflap"));
-        assert_eq!(code, 0, "{name}: {err}");
+        let text = ema("convert", &sample(name), &format!("{options} --to jflap")).exits(0).out;
         std::fs::write(&file, text).unwrap();
         // What we write accepts by final state.
         let [input, verdict] = [options, expected].map(|text| text.split(' ').next().unwrap());
@@ -183,14 +179,13 @@ fn what_cannot_be_done_is_an_error_that_says_why() {
         ("run", "morphett/head.txt", "--input=a --input=b", "one tape"),
         ("run", "ugarte/runs-on.txt", "--format=morphett", "runs-on.txt:1:"),
     ] {
-        let (code, _, err) = ema(command, &sample(name), options);
-        assert!(code == 2 && err.contains(says), "{name}: {err}");
+        ema(command, &sample(name), options).exits(2).says(says);
     }
 }
 
 #[test]
 fn a_guess_comes_with_a_warning() {
-    let warnings = |name| ema("run", &sample(name), "--input=a").2;
+    let warnings = |name| ema("run", &sample(name), "--input=a").err;
     assert!(warnings("encodings/windows-1252.txt").contains("--encoding"));
     assert!(warnings("morphett/repeat.txt").contains("--start-state"));
     assert_eq!(warnings("encodings/utf16.txt"), "");

@@ -9,3 +9,5 @@ pub mod markov;
 pub mod ram;
 pub mod registry;
 pub mod smm;
+#[cfg(test)]
+mod testing;

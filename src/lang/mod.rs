@@ -5,10 +5,12 @@
 
 mod check;
 mod declare;
+mod file;
 mod parse;
 mod print;
 mod read;
 pub mod ron;
+mod signature;
 pub mod spelling;
 mod syntax;
 #[cfg(test)]
@@ -20,6 +22,7 @@ mod write;
 pub use declare::read_rule;
 pub use declare::{read_definition, read_setting, read_term, read_value};
 pub use print::Printer;
-pub use read::{Extension, ForeignSymbol, read_ema, read_ema_with};
+pub use read::{read_ema, read_ema_with};
+pub use signature::{Extension, ForeignSymbol};
 pub use token::is_identifier;
 pub use write::{declaration, write_ema};

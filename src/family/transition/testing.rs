@@ -10,7 +10,6 @@ use crate::engine::reference::{Reference, initial_state};
 use crate::error::Mistake;
 use crate::family::identity::round_trip;
 use crate::family::theorem::Family;
-use crate::format::contract::{Content, Format, Hints};
 use crate::functional::symbolic::speedup;
 use crate::lang::{read_ema, write_ema};
 
@@ -25,19 +24,6 @@ pub fn model(text: &str) -> Ema {
 
 pub fn native<F: Family>(text: &str) -> F {
     F::read(text).unwrap_or_else(|mistake| panic!("{}\n{text}", mistake.in_source("native", text)))
-}
-
-pub fn given(input: &str) -> Hints {
-    Hints { inputs: vec![input.to_owned()], ..Hints::default() }
-}
-
-pub fn program<F: Family + Clone>(format: &Format, text: &str, hints: &Hints) -> F {
-    let reading = (format.read)(text, hints);
-    match reading.unwrap_or_else(|mistake| panic!("{}", mistake.in_source("program", text))).content
-    {
-        Content::Machine(machine) => machine.get::<F>().unwrap().clone(),
-        Content::Ema(_) => panic!("a program is a machine"),
-    }
 }
 
 /// The text that a mistake underlines, and its message with its help.

@@ -5,6 +5,7 @@ use crate::family::theorem::Machine;
 use crate::family::tram::Tram;
 use crate::family::transition::testing::*;
 use crate::format::contract::{Hints, Likeness};
+use crate::format::testing::{given, program};
 
 fn sample(name: &str, hints: &Hints) -> Tram {
     let text = file(&format!("tests/samples/ram/{name}.ram"));

@@ -5,6 +5,7 @@ use crate::family::smm::Smm;
 use crate::family::theorem::Machine;
 use crate::family::transition::testing::*;
 use crate::format::contract::{Hints, Likeness};
+use crate::format::testing::{given, program};
 
 fn output(model: &str, input: &str) -> String {
     let (end, _, bits) =

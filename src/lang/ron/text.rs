@@ -1,20 +1,16 @@
-//! RON with places: every string remembers where it stands, so a mistake inside it can be shown.
+//! Strings, lists and maps that know their place in the file.
 
 use std::cell::RefCell;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use ron::extensions::Extensions;
 use ron::value::RawValue;
 use rustc_hash::FxHashMap;
-use serde::de::{DeserializeOwned, Error as _, IgnoredAny, MapAccess, Visitor};
+use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use crate::error::{Mistake, Span};
-
-/// The newest version of the RON files.
-pub const FORMAT: u64 = 1;
 
 /// The file being read. Serde gives a field's reader no other way to learn of it.
 #[derive(Default)]
@@ -25,78 +21,16 @@ struct File {
 
 thread_local!(static FILE: RefCell<File> = RefCell::default());
 
-/// Reads a whole file. `Some(...)` may be left out, and a `format` above [`FORMAT`] is refused.
-pub fn parse<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
-    parse_with(source, Extensions::IMPLICIT_SOME)
-}
-
-/// [`parse`] for a file that is one of several structs, told apart by an enum's variants.
-pub fn parse_variant<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
-    parse_with(source, Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
-}
-
-fn parse_with<T: DeserializeOwned>(source: &str, extensions: Extensions) -> Result<T, Mistake> {
+/// Makes this the file that strings are read from, and gives the offsets of its lines.
+pub fn begin_file(source: &str) -> Arc<[usize]> {
     let line_starts: Arc<[usize]> =
         [0].into_iter().chain(source.match_indices('\n').map(|(at, _)| at + 1)).collect();
     FILE.set(File { address: source.as_ptr() as usize, line_starts: line_starts.clone() });
-    let options =
-        ron::Options::default().with_default_extension(extensions).with_recursion_limit(96);
-    options.from_str(source).map_err(|error| {
-        // A newer file may well have fields that this version does not know.
-        let header: Option<Header> = options.from_str(&source[name_span(source).end..]).ok();
-        match header.map(|header| check_format(header.format.as_ref())) {
-            Some(Err(newer)) => newer,
-            _ => describe(source, &line_starts, error),
-        }
-    })
-}
-
-#[derive(Deserialize)]
-struct Header {
-    format: Option<Text>,
-}
-
-/// Accepts the `format` field of a file that this version can read.
-pub fn check_format(format: Option<&Text>) -> Result<(), Mistake> {
-    match format.map(|text| (text, text.value.parse::<u128>())) {
-        None => Ok(()),
-        Some((_, Ok(version))) if (1..=FORMAT.into()).contains(&version) => Ok(()),
-        Some((text, Ok(version @ 1..))) => Err(text
-            .mistake(format!("this file has format {version}, and this version of ema reads up to format {FORMAT}"))
-            .help("upgrade ema to open it")),
-        Some((text, _)) => Err(text.mistake(format!("`format` is a whole number from 1 to {FORMAT}"))),
-    }
-}
-
-/// The name before the file's first parenthesis, such as `Ema`, if the text starts as RON does.
-pub fn struct_name(source: &str) -> Option<&str> {
-    let span = name_span(source);
-    let rest = &source[span.end..];
-    rest[blank_length(rest)..].starts_with('(').then(|| &source[span])
-}
-
-/// Whether the text starts as our files do: perhaps a name, a parenthesis, and a field's name and colon.
-pub fn starts_with_fields(source: &str) -> bool {
-    let rest = &source[name_span(source).end..];
-    let Some(inside) = rest[blank_length(rest)..].strip_prefix('(') else { return false };
-    let field = name_span(inside);
-    let after = &inside[field.end..];
-    !field.is_empty() && after[blank_length(after)..].starts_with(':')
-}
-
-/// Where the first name stands, after comments and attributes.
-pub fn name_span(source: &str) -> Span {
-    let mut start = blank_length(source);
-    while let Some(end) = source[start..].strip_prefix("#![").and_then(|rest| rest.find(']')) {
-        start += end + 4;
-        start += blank_length(&source[start..]);
-    }
-    let rest = &source[start..];
-    start..start + rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())
+    line_starts
 }
 
 /// The length of the white space and comments at the start.
-fn blank_length(text: &str) -> usize {
+pub fn blank_length(text: &str) -> usize {
     let mut rest = text.trim_start();
     loop {
         if rest.starts_with("//") {
@@ -115,51 +49,6 @@ fn blank_length(text: &str) -> usize {
             return text.len() - rest.len();
         }
         rest = rest.trim_start();
-    }
-}
-
-fn describe(source: &str, line_starts: &[usize], error: ron::error::SpannedError) -> Mistake {
-    let offset = |position: ron::error::Position| {
-        let line =
-            line_starts.get(position.line.saturating_sub(1)).copied().unwrap_or(source.len());
-        source[line..]
-            .char_indices()
-            .nth(position.col.saturating_sub(1))
-            .map_or(source.len(), |(at, _)| line + at)
-    };
-    let (start, end) = (offset(error.span.start), offset(error.span.end));
-    // The parser's span is the last thing that it passed, which may be blank.
-    let span = if source.get(start..end).is_none_or(|passed| blank_length(passed) == passed.len()) {
-        end..end + 1
-    } else {
-        start..end
-    };
-    let list = |names: &[&str]| format!("expected one of: {}", names.join(", "));
-    match &error.code {
-        ron::Error::NoSuchStructField { expected, found, .. } => {
-            Mistake::at(span, format!("unknown field `{found}`"))
-                .help(list(expected))
-                .suggest(found, *expected)
-        }
-        ron::Error::NoSuchEnumVariant { expected, found, .. } => {
-            Mistake::at(span, format!("unknown name `{found}`"))
-                .help(list(expected))
-                .suggest(found, *expected)
-        }
-        ron::Error::DuplicateStructField { field, .. } => {
-            Mistake::at(span, format!("the field `{field}` is given twice"))
-        }
-        ron::Error::MissingStructField { field, .. } => {
-            Mistake::at(span, format!("the field `{field}` is missing"))
-        }
-        ron::Error::ExceededRecursionLimit => {
-            Mistake::at(span, "brackets are nested too deeply (the limit is about 20)")
-        }
-        other => {
-            let mut message = other.to_string();
-            message[..1].make_ascii_lowercase();
-            Mistake::at(span, message)
-        }
     }
 }
 
@@ -352,102 +241,5 @@ impl<'de, V: Deserialize<'de>> Deserialize<'de> for Map<V> {
             }
         }
         deserializer.deserialize_map(Entries(PhantomData))
-    }
-}
-
-/// The `tests` field, as the readers of a model see it: [`tests_of`] reads it apart.
-pub type Tests = Option<IgnoredAny>;
-
-/// Reads the `tests` field of any of our RON files, and passes over the other fields.
-pub fn tests_of<T: DeserializeOwned>(source: &str) -> Result<Option<T>, Mistake> {
-    #[derive(Deserialize)]
-    struct File<T> {
-        tests: Option<T>,
-    }
-    // Blanks in place of the struct's name keep every offset.
-    let name = name_span(source);
-    let mut unnamed = source.to_owned();
-    unnamed.replace_range(name.clone(), &" ".repeat(name.len()));
-    Ok(parse::<File<T>>(&unnamed)?.tests)
-}
-
-/// The `tests` field as it is written.
-pub fn tests_text(source: &str) -> Option<String> {
-    let raw: Box<RawValue> = source.contains("tests").then(|| tests_of(source).ok())???;
-    Some(raw.trim().get_ron().to_owned())
-}
-
-/// A RON string literal. Line breaks stay as they are only if `multiline`.
-pub fn quote_lines(text: &str, multiline: bool) -> String {
-    let mut quoted = String::from('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' => quoted.extend(['\\', c]),
-            '\n' if multiline => quoted.push(c),
-            // The decoder would turn an unusual blank into a plain one.
-            _ if c.is_control() || c.is_whitespace() && c != ' ' || c == '\u{feff}' => {
-                quoted.extend(c.escape_default())
-            }
-            _ => quoted.push(c),
-        }
-    }
-    quoted + "\""
-}
-
-pub fn quote(text: &str) -> String {
-    quote_lines(text, false)
-}
-
-/// A list of strings on one line.
-pub fn quote_list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    format!(
-        "[{}]",
-        items.into_iter().map(|item| quote(item.as_ref())).collect::<Vec<_>>().join(", ")
-    )
-}
-
-/// Writes a struct a field a line, as a person would.
-pub struct Writer(String);
-
-impl Writer {
-    pub fn new(struct_name: &str, name: &str) -> Writer {
-        let mut writer = Writer(format!("{struct_name}(\n"));
-        if !name.is_empty() {
-            writer.field("name", &quote(name));
-        }
-        writer
-    }
-
-    pub fn field(&mut self, name: &str, value: &str) {
-        self.0 += &format!("    {name}: {value},\n");
-    }
-
-    /// A field with a list or a map, which is left out if it has no items.
-    pub fn items(&mut self, name: &str, open: &str, items: &[String], close: &str) {
-        if !items.is_empty() {
-            self.field(name, &block(open, items, close, 1));
-        }
-    }
-
-    pub fn finish(self) -> String {
-        self.0 + ")\n"
-    }
-}
-
-/// Items between brackets, one a line, for a place that is `level` indents deep.
-pub fn block(open: &str, items: &[String], close: &str, level: usize) -> String {
-    let indent = "    ".repeat(level);
-    match items {
-        [] => format!("{open}{close}"),
-        [only] if only.len() < 60 && !only.contains('\n') && open == "{" => {
-            format!("{open} {only} {close}")
-        }
-        _ => {
-            items
-                .iter()
-                .fold(format!("{open}\n"), |text, item| text + &indent + "    " + item + ",\n")
-                + &indent
-                + close
-        }
     }
 }

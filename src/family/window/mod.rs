@@ -1,0 +1,13 @@
+//! What the classes of Turing machines and automata share: tapes seen through a window, and a
+//! functional that is one decision diagram for each control state.
+
+mod class;
+mod functional;
+
+pub use class::{
+    MAX_SHIFT, check_defined, check_static_part, may_be_partial, stores_undefined, tapes,
+};
+pub use functional::{
+    Difference, MAX_ROWS, cell, constant, contents, first_difference, halt_of, in_each_state,
+    results, scramble, too_many_rows, way_to, ways_of_rows, witness, world,
+};

@@ -1,0 +1,147 @@
+//! A whole RON file: its version, its name, its tests, and the parser's errors as mistakes.
+
+use ron::extensions::Extensions;
+use ron::value::RawValue;
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use super::text::{Text, begin_file, blank_length};
+use crate::error::{Mistake, Span};
+
+/// The newest version of the RON files.
+pub const FORMAT: u64 = 1;
+
+/// Reads a whole file. `Some(...)` may be left out, and a `format` above [`FORMAT`] is refused.
+pub fn parse<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
+    parse_with(source, Extensions::IMPLICIT_SOME)
+}
+
+/// [`parse`] for a file that is one of several structs, told apart by an enum's variants.
+pub fn parse_variant<T: DeserializeOwned>(source: &str) -> Result<T, Mistake> {
+    parse_with(source, Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+fn parse_with<T: DeserializeOwned>(source: &str, extensions: Extensions) -> Result<T, Mistake> {
+    let line_starts = begin_file(source);
+    let options =
+        ron::Options::default().with_default_extension(extensions).with_recursion_limit(96);
+    options.from_str(source).map_err(|error| {
+        // A newer file may well have fields that this version does not know.
+        let header: Option<Header> = options.from_str(&source[name_span(source).end..]).ok();
+        match header.map(|header| check_format(header.format.as_ref())) {
+            Some(Err(newer)) => newer,
+            _ => describe(source, &line_starts, error),
+        }
+    })
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format: Option<Text>,
+}
+
+/// Accepts the `format` field of a file that this version can read.
+pub fn check_format(format: Option<&Text>) -> Result<(), Mistake> {
+    match format.map(|text| (text, text.value.parse::<u128>())) {
+        None => Ok(()),
+        Some((_, Ok(version))) if (1..=FORMAT.into()).contains(&version) => Ok(()),
+        Some((text, Ok(version @ 1..))) => Err(text
+            .mistake(format!("this file has format {version}, and this version of ema reads up to format {FORMAT}"))
+            .help("upgrade ema to open it")),
+        Some((text, _)) => Err(text.mistake(format!("`format` is a whole number from 1 to {FORMAT}"))),
+    }
+}
+
+/// The name before the file's first parenthesis, such as `Ema`, if the text starts as RON does.
+pub fn struct_name(source: &str) -> Option<&str> {
+    let span = name_span(source);
+    let rest = &source[span.end..];
+    rest[blank_length(rest)..].starts_with('(').then(|| &source[span])
+}
+
+/// Whether the text starts as our files do: perhaps a name, a parenthesis, and a field's name and colon.
+pub fn starts_with_fields(source: &str) -> bool {
+    let rest = &source[name_span(source).end..];
+    let Some(inside) = rest[blank_length(rest)..].strip_prefix('(') else { return false };
+    let field = name_span(inside);
+    let after = &inside[field.end..];
+    !field.is_empty() && after[blank_length(after)..].starts_with(':')
+}
+
+/// Where the first name stands, after comments and attributes.
+pub fn name_span(source: &str) -> Span {
+    let mut start = blank_length(source);
+    while let Some(end) = source[start..].strip_prefix("#![").and_then(|rest| rest.find(']')) {
+        start += end + 4;
+        start += blank_length(&source[start..]);
+    }
+    let rest = &source[start..];
+    start..start + rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())
+}
+
+fn describe(source: &str, line_starts: &[usize], error: ron::error::SpannedError) -> Mistake {
+    let offset = |position: ron::error::Position| {
+        let line =
+            line_starts.get(position.line.saturating_sub(1)).copied().unwrap_or(source.len());
+        source[line..]
+            .char_indices()
+            .nth(position.col.saturating_sub(1))
+            .map_or(source.len(), |(at, _)| line + at)
+    };
+    let (start, end) = (offset(error.span.start), offset(error.span.end));
+    // The parser's span is the last thing that it passed, which may be blank.
+    let span = if source.get(start..end).is_none_or(|passed| blank_length(passed) == passed.len()) {
+        end..end + 1
+    } else {
+        start..end
+    };
+    let list = |names: &[&str]| format!("expected one of: {}", names.join(", "));
+    match &error.code {
+        ron::Error::NoSuchStructField { expected, found, .. } => {
+            Mistake::at(span, format!("unknown field `{found}`"))
+                .help(list(expected))
+                .suggest(found, *expected)
+        }
+        ron::Error::NoSuchEnumVariant { expected, found, .. } => {
+            Mistake::at(span, format!("unknown name `{found}`"))
+                .help(list(expected))
+                .suggest(found, *expected)
+        }
+        ron::Error::DuplicateStructField { field, .. } => {
+            Mistake::at(span, format!("the field `{field}` is given twice"))
+        }
+        ron::Error::MissingStructField { field, .. } => {
+            Mistake::at(span, format!("the field `{field}` is missing"))
+        }
+        ron::Error::ExceededRecursionLimit => {
+            Mistake::at(span, "brackets are nested too deeply (the limit is about 20)")
+        }
+        other => {
+            let mut message = other.to_string();
+            message[..1].make_ascii_lowercase();
+            Mistake::at(span, message)
+        }
+    }
+}
+
+/// The `tests` field, as the readers of a model see it: [`tests_of`] reads it apart.
+pub type Tests = Option<IgnoredAny>;
+
+/// Reads the `tests` field of any of our RON files, and passes over the other fields.
+pub fn tests_of<T: DeserializeOwned>(source: &str) -> Result<Option<T>, Mistake> {
+    #[derive(Deserialize)]
+    struct File<T> {
+        tests: Option<T>,
+    }
+    // Blanks in place of the struct's name keep every offset.
+    let name = name_span(source);
+    let mut unnamed = source.to_owned();
+    unnamed.replace_range(name.clone(), &" ".repeat(name.len()));
+    Ok(parse::<File<T>>(&unnamed)?.tests)
+}
+
+/// The `tests` field as it is written.
+pub fn tests_text(source: &str) -> Option<String> {
+    let raw: Box<RawValue> = source.contains("tests").then(|| tests_of(source).ok())???;
+    Some(raw.trim().get_ron().to_owned())
+}
