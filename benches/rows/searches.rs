@@ -48,7 +48,8 @@ pub fn rows(bench: &mut Bench) {
     for threads in ["1", "2"] {
         bench.row(&format!("explore: stateright, threads: {threads}"), |bench| {
             let theirs = stateright()?.with(["8", threads]);
-            let [ours, theirs] = bench.measure([&explore(bench, 8)?, &theirs])?;
+            let ours = explore(bench, 8)?.with(["--jobs", threads]);
+            let [ours, theirs] = bench.measure([&ours, &theirs])?;
             ours.agrees_with(&theirs)?;
             bench.report_times(&ours.by_the_clock(), &theirs.by_the_clock(), 1.0);
             bench.report(
@@ -60,7 +61,7 @@ pub fn rows(bench: &mut Bench) {
         });
     }
     bench.row("growth: explore", |bench| {
-        bench.growth(&explore(bench, 7)?, &explore(bench, 8)?, "/states")
+        bench.growth(&explore(bench, 8)?, &explore(bench, 9)?, "/states")
     });
     let even = abc([25; 3]);
     for (name, word, outcome) in [

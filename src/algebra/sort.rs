@@ -246,15 +246,23 @@ impl Sorts {
     }
 
     /// Whether a value of a sort that mixes with `sort` is an element of it. Undefined is not.
-    #[inline]
+    #[inline(always)]
     pub fn fits(&self, sort: SortId, value: &Value) -> bool {
         match value {
-            Value::Undef => false,
+            Value::Element(_) => true,
             Value::Int(n) => match self.kind(sort) {
                 SortKind::Nat => *n >= 0,
                 SortKind::Range(lo, hi) => lo <= n && n <= hi,
                 _ => true,
             },
+            _ => self.other_fits(sort, value),
+        }
+    }
+
+    #[inline(never)]
+    fn other_fits(&self, sort: SortId, value: &Value) -> bool {
+        match value {
+            Value::Undef => false,
             Value::Big(_) => match self.kind(sort) {
                 SortKind::Nat => !number::is_negative(value),
                 kind => !matches!(kind, SortKind::Range(..)),

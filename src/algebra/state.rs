@@ -107,12 +107,16 @@ impl State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn effect(&self, updates: &[Update]) -> Effect {
         let mut effect = Effect::Nothing;
         // Translations move the head last, and that is the update most likely to change something.
         for update in updates.iter().rev() {
-            if self.at(&update.location) != update.value {
+            let differs = match &self.slots[update.location.symbol.index()] {
+                Slot::Constant(old) => *old != update.value,
+                _ => self.at(&update.location) != update.value,
+            };
+            if differs {
                 if update.location.symbol != SymbolId::STATUS {
                     return Effect::Change;
                 }
@@ -122,10 +126,14 @@ impl State {
         effect
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, updates: &[Update]) {
         for Update { location, value, .. } in updates {
-            self.set(location.symbol, &location.args, value.clone());
+            match &mut self.slots[location.symbol.index()] {
+                Slot::Constant(old) => old.assign(value),
+                Slot::Table(table) => table.assign(&location.args, value),
+                _ => self.set(location.symbol, &location.args, value.clone()),
+            }
         }
     }
 

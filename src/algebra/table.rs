@@ -34,8 +34,12 @@ impl Layout {
         Some(Layout { first: sorts.scalar(args[0])?, digits, result: sorts.scalar(result)? })
     }
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, args: &[Value]) -> Option<i64> {
+        if let [Value::Int(only)] = args { Some(*only) } else { self.index_of_any(args) }
+    }
+
+    fn index_of_any(&self, args: &[Value]) -> Option<i64> {
         let mut index = args[0].code()?;
         for (arg, (_, least, size)) in args[1..].iter().zip(&self.digits) {
             index = index.checked_mul(*size)?.checked_add(arg.code()? - least)?;
@@ -173,7 +177,7 @@ impl Table {
     }
 
     /// The value at arguments that fit their sorts.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, args: &[Value]) -> Value {
         if let Some(layout) = &self.layout
             && let Some(at) = layout.index(args).and_then(|index| self.cell(index))
@@ -184,7 +188,25 @@ impl Table {
                 code => return layout.result.decode(code),
             }
         }
+        self.get_in_map(args)
+    }
+
+    #[inline(never)]
+    fn get_in_map(&self, args: &[Value]) -> Value {
         self.map.get(args).unwrap_or(&self.otherwise).clone()
+    }
+
+    /// [`Table::set`], at the cost of one store for an element in an array of bytes.
+    #[inline(always)]
+    pub fn assign(&mut self, args: &[Value], value: &Value) {
+        if let Value::Element(element) = *value
+            && let Some(at) = self.layout.as_ref().and_then(|layout| self.cell(layout.index(args)?))
+            && let Cells::Bytes(cells) = &mut self.cells
+        {
+            cells[at] = Cells::byte(element.into());
+        } else {
+            self.set(args, value.clone());
+        }
     }
 
     /// Sets a value that fits the result sort, or is undefined.

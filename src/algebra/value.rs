@@ -51,6 +51,21 @@ impl Value {
         matches!(self, Value::Undef)
     }
 
+    /// `*self = new.clone()`, at the cost of one store for a small number or an element.
+    #[inline(always)]
+    pub fn assign(&mut self, new: &Value) {
+        match (self, new) {
+            (Value::Int(old), Value::Int(new)) => *old = *new,
+            (Value::Element(old), Value::Element(new)) => *old = *new,
+            (old, new) => old.assign_any(new),
+        }
+    }
+
+    #[inline(never)]
+    fn assign_any(&mut self, new: &Value) {
+        *self = new.clone();
+    }
+
     /// The machine word that stands for a truth value, a small integer, an element or an atom.
     #[inline]
     pub fn code(&self) -> Option<i64> {

@@ -1,5 +1,6 @@
 //! `ema explore`.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -25,6 +26,9 @@ pub struct Explore {
     /// Save the counterexample, or else the run to a stuck state, so that `run --env` replays it
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// How many threads a finite model may use [default: every core, up to 8]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -34,8 +38,11 @@ pub struct Explore {
 impl Explore {
     pub fn execute(self, output: &mut Output) -> Done {
         let model = self.reading.load(&self.file, output)?;
-        let mut options =
-            ExploreOptions { run: self.running.options_for(&model)?, graph: self.output.is_some() };
+        let mut options = ExploreOptions {
+            run: self.running.options_for(&model)?,
+            graph: self.output.is_some(),
+            jobs: self.jobs,
+        };
         output.show_progress(&mut options.run, "states");
         let explored = model.explore(&options)?;
         let trace = explored.trace.as_ref().or(explored.first_stuck.as_ref().map(|stuck| &stuck.0));

@@ -3,6 +3,7 @@
 
 use std::ops::ControlFlow;
 
+use super::ahead::Ahead;
 use super::packed::Packed;
 use super::plain::Plain;
 use super::space::{Finding, Problem, Space};
@@ -20,6 +21,8 @@ pub enum Goal<'a> {
     /// Every state, and with `graph` the steps between them too.
     Everything {
         graph: bool,
+        /// How many threads a finite model may use.
+        threads: usize,
     },
 }
 
@@ -63,14 +66,17 @@ pub struct Searched {
 pub const MAX_GRAPH: usize = 20_000;
 
 pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
-    let wants_graph = matches!(goal, Goal::Everything { graph: true });
+    let wants_graph = matches!(goal, Goal::Everything { graph: true, .. });
     let mut packed =
         Packed::new(Problem { packs: problem.packs && !wants_graph, ..problem }, budget);
+    let threads = if let Goal::Everything { threads, .. } = goal { threads } else { 1 };
+    let ahead = packed.as_ref().map(|packed| Ahead::new(packed, threads));
     let mut plain = Plain::new(problem, budget);
     let space: &mut dyn Space = packed.as_mut().map_or(&mut plain, |packed| packed);
     let mut walk = Walk {
         store: Store::new(space.layout()),
         space,
+        ahead,
         problem,
         budget,
         depth: 0,
@@ -89,7 +95,7 @@ pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
         depth: walk.depth,
         stuck: walk.stuck,
         first_stuck,
-        fired: walk.space.fired().to_vec(),
+        fired: walk.fired(),
         graph,
         #[cfg(test)]
         packed: packed.is_some(),
@@ -99,6 +105,7 @@ pub fn search(problem: Problem, goal: Goal, budget: &Budget) -> Searched {
 struct Walk<'s, 'a> {
     store: Store,
     space: &'s mut dyn Space,
+    ahead: Option<Ahead>,
     problem: Problem<'a>,
     budget: &'a Budget,
     depth: u64,
@@ -129,39 +136,45 @@ impl Walk<'_, '_> {
             }
             bytes.clear();
             bytes.extend_from_slice(self.store.get(next));
+            self.ahead.iter_mut().for_each(|ahead| ahead.prepare(&self.store, next));
             let (store, budget, mut at_once) = (&mut self.store, self.budget, None);
-            let finding =
-                self.space.expand(&bytes, store.bytes(), &mut |state, effect, accepted| {
-                    work += 16 + state.len();
-                    if work > 1 << 16 {
-                        work = 0;
-                        budget.report(&store.len());
-                        stop = budget.check(store.bytes()).err();
+            let mut tick = |store: &Store, bytes: usize| {
+                work += 16 + bytes;
+                (work > 1 << 16).then_some(())?;
+                work = 0;
+                budget.report(&store.len());
+                budget.check(store.bytes()).err()
+            };
+            stop = tick(store, bytes.len());
+            let held = store.bytes();
+            let mut emit = |state: &[u8], effect, accepted| {
+                stop = stop.or_else(|| tick(store, state.len()));
+                let (wanted, counted) = (
+                    accepted && matches!(goal, Goal::Accept)
+                        || !target.is_empty() && target == state,
+                    effect == Effect::Change,
+                );
+                match store.find(state) {
+                    // Such a state was reached from this level by a counted step, which is longer.
+                    Some(_) if wanted && !counted => at_once = Some(state.to_vec()),
+                    Some(_) => {}
+                    None if counted && level == max_steps => open = Some(Limit::Steps.into()),
+                    None if wanted && !counted => at_once = Some(state.to_vec()),
+                    None if store.len() as u64 >= max_states => stop = Some(Limit::States),
+                    None => {
+                        let added = store.add(state, next);
+                        self.depth = self.depth.max(level + u64::from(counted));
+                        found = found.or(wanted.then_some(added));
                     }
-                    let (wanted, counted) = (
-                        accepted && matches!(goal, Goal::Accept)
-                            || !target.is_empty() && target == state,
-                        effect == Effect::Change,
-                    );
-                    match store.find(state) {
-                        // Such a state was reached from this level by a counted step, which is longer.
-                        Some(_) if wanted && !counted => at_once = Some(state.to_vec()),
-                        Some(_) => {}
-                        None if counted && level == max_steps => open = Some(Limit::Steps.into()),
-                        None if wanted && !counted => at_once = Some(state.to_vec()),
-                        None if store.len() as u64 >= max_states => stop = Some(Limit::States),
-                        None => {
-                            let added = store.add(state, next);
-                            self.depth = self.depth.max(level + u64::from(counted));
-                            found = found.or(wanted.then_some(added));
-                        }
-                    }
-                    if stop.is_some() || at_once.is_some() {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
-                });
+                }
+                if stop.is_some() || at_once.is_some() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            };
+            let known = self.ahead.as_mut().and_then(|ahead| ahead.take(next, &mut emit));
+            let finding = known.map_or_else(|| self.space.expand(&bytes, held, &mut emit), Ok);
             match (finding, at_once) {
                 (_, Some(last)) => return Ending::Found(self.moves(next, Some(last))),
                 (Ok(Finding::Violated(name)), _) => {
@@ -184,6 +197,11 @@ impl Walk<'_, '_> {
             Some(goal) => Ending::Found(self.moves_to(goal)),
             None => stop.map(End::Limit).or(open).map_or(Ending::Complete, Ending::Open),
         }
+    }
+
+    fn fired(&self) -> Vec<bool> {
+        let by_worker = |clause| self.ahead.iter().any(|ahead| ahead.fired(clause));
+        self.space.fired().iter().zip(0..).map(|(&own, clause)| own || by_worker(clause)).collect()
     }
 
     fn moves_to(&mut self, state: u32) -> Vec<Move> {

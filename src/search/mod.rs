@@ -1,9 +1,11 @@
 //! Searches over the successors of states.
 //!
 //! `breadth` is the one search behind `run`, `explore` and plain derivations. It walks a `space`
-//! of states kept as bytes in a `store`: `plain` for any model, `packed` for a finite one.
+//! of states kept as bytes in a `store`: `plain` for any model, `packed` for a finite one,
+//! whose successors `ahead` works out on several cores.
 //! [`rewriting`] has the shortcuts that hold for every grammar.
 
+mod ahead;
 mod breadth;
 mod codec;
 mod packed;

@@ -30,6 +30,7 @@ struct Field {
     mask: u64,
 }
 
+#[derive(Clone)]
 struct Way {
     open: u32,
     writes: Vec<(Field, u32)>,
@@ -38,6 +39,7 @@ struct Way {
     marks: Vec<(usize, u32)>,
 }
 
+#[derive(Clone)]
 pub struct Packed {
     /// Each variable's location and values. The status is not among them.
     variables: Vec<(Location, Vec<Value>, Field)>,
@@ -269,10 +271,12 @@ impl Space for Packed {
         let mut finding = Finding::Stuck;
         for way in ways.iter_mut().filter(|way| walk(code, values, way.open) == 1) {
             finding = Finding::Running;
-            way.marks.retain(|&(clause, node)| {
-                fired[clause] = fired[clause] || walk(code, values, node) == 1;
-                !fired[clause]
-            });
+            if !way.marks.is_empty() {
+                way.marks.retain(|&(clause, node)| {
+                    fired[clause] = fired[clause] || walk(code, values, node) == 1;
+                    !fired[clause]
+                });
+            }
             next.copy_from_slice(words);
             let changes = way.writes.iter().fold(false, |changes, &(field, node)| {
                 field.set(next, walk(code, values, node)) | changes

@@ -58,7 +58,7 @@ impl Store {
         let wanted = key(self.layout, state);
         self.index
             .find(FxBuildHasher.hash_one(wanted), |&known| {
-                key(self.layout, self.get(known)) == wanted
+                same(key(self.layout, self.get(known)), wanted)
             })
             .copied()
     }
@@ -83,6 +83,13 @@ impl Store {
     pub fn bytes(&self) -> usize {
         self.bytes.len() + 8 * self.ends.len() + 4 * self.parents.len() + 18 * self.index.capacity()
     }
+}
+
+/// `a == b`, without a call for the few bytes of a packed state.
+#[inline(always)]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    let ends = |bytes: &[u8]| Some((*bytes.first_chunk::<4>()?, *bytes.last_chunk::<4>()?));
+    if (4..=8).contains(&a.len()) { a.len() == b.len() && ends(a) == ends(b) } else { a == b }
 }
 
 #[inline]

@@ -8,7 +8,7 @@ use crate::engine::limits::{Budget, Limit, Limits};
 use crate::engine::reference::initial_state;
 use crate::lang::read_ema;
 
-const EVERYTHING: Goal = Goal::Everything { graph: false };
+const EVERYTHING: Goal = Goal::Everything { graph: false, threads: 2 };
 
 fn searched(text: &str, goal: Goal, packs: bool, limits: Limits) -> Searched {
     let (ema, budget) = (
@@ -111,6 +111,21 @@ fn two_phase_commit_has_the_known_numbers_of_states() {
             Limits::default(),
         );
         assert!(matches!(found.ending, Ending::Violated(_, moves) if moves.len() == 5));
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_no_result() {
+    let commit = include_str!("../../models/two-phase-commit.ron").replace("(1, 3)", "(1, 4)");
+    let hasty = commit.replace("and all m", "and some m");
+    for (text, max_states) in [(&commit, None), (&commit, Some(700)), (&hasty, None)] {
+        // Without threads, nothing is worked out ahead.
+        let [alone, ahead @ ..] = [0, 1, 3].map(|threads| {
+            let limits = Limits { max_states, ..Limits::default() };
+            let found = searched(text, Goal::Everything { graph: false, threads }, true, limits);
+            format!("{} {} {:?}", found.states, found.depth, found.ending)
+        });
+        assert_eq!(ahead, [alone.clone(), alone]);
     }
 }
 

@@ -1,5 +1,7 @@
 //! Every reachable state of a model.
 
+use std::num::NonZero;
+
 use serde_json::{Value as Json, json};
 use strum::Display;
 
@@ -20,6 +22,8 @@ pub struct ExploreOptions {
     pub run: RunOptions,
     /// Whether to keep the state graph, which has at most 20,000 states.
     pub graph: bool,
+    /// How many threads a finite model may use; by default one for each core, up to eight.
+    pub jobs: Option<NonZero<usize>>,
 }
 
 /// How an exploration ended.
@@ -141,6 +145,8 @@ impl Model {
                 .into());
         }
         let start = self.start(&budget).map_err(|limit| Error::undecided(limit.to_string()))?;
+        let threads =
+            options.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let problem = Problem {
             ema: &self.ema,
             start: &start,
@@ -148,7 +154,7 @@ impl Model {
             script,
             packs: options.run.engine != Engine::Reference,
         };
-        let searched = search(problem, Goal::Everything { graph: options.graph }, &budget);
+        let searched = search(problem, Goal::Everything { graph: options.graph, threads }, &budget);
         let trace = |moves: Vec<Move>| Trace {
             model: self.clone(),
             states: states_along(signature, &start, &moves),

@@ -188,7 +188,11 @@ impl Model {
             options.replies = Some(Replies::read(&model, "env", case.env.join("\n").as_bytes())?);
         }
         if let Some(wanted) = &case.states {
-            let explored = model.explore(&ExploreOptions { run: options, graph: false })?;
+            let explored = model.explore(&ExploreOptions {
+                run: options,
+                graph: false,
+                jobs: Some(std::num::NonZero::<usize>::MIN),
+            })?;
             seen.fired.extend(
                 (0..)
                     .zip(&explored.fired)

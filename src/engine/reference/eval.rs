@@ -80,38 +80,76 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Counts work, and says whether it may go on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tick(&mut self, state: &State, work: usize) -> bool {
         self.ticks += work;
         if self.ticks > TICKS {
-            self.ticks = 0;
-            self.limit = self.limit.or(self.budget.check(state.bytes() + self.held).err());
+            self.check(state);
         }
         self.limit.is_none()
     }
 
-    #[inline]
-    pub(super) fn value(&mut self, state: &State, term: &Term) -> Value {
+    #[cold]
+    fn check(&mut self, state: &State) {
+        self.ticks = 0;
+        self.limit = self.limit.or(self.budget.check(state.bytes() + self.held).err());
+    }
+
+    /// The value of a literal or a constant, where it stands.
+    #[inline(always)]
+    pub(super) fn stored<'v>(&self, state: &'v State, term: &'v Term) -> Option<&'v Value> {
         match term.kind() {
-            TermKind::Const(value) => value.clone(),
-            TermKind::Apply(symbol, args) if args.is_empty() && self.reads.is_none() => {
+            TermKind::Const(value) => Some(value),
+            TermKind::Apply(symbol, _) if self.reads.is_none() => {
                 match &state.slots[symbol.index()] {
-                    Slot::Constant(value) => value.clone(),
-                    _ => self.apply(state, *symbol, &[]),
+                    Slot::Constant(value) => Some(value),
+                    _ => None,
                 }
             }
-            _ if term.depth() > 32 => deep(|| self.compound(state, term)),
-            _ => self.compound(state, term),
+            _ => None,
         }
+    }
+
+    #[inline]
+    pub(super) fn value(&mut self, state: &State, term: &Term) -> Value {
+        match self.stored(state, term) {
+            Some(value) => value.clone(),
+            None => self.evaluated(state, term),
+        }
+    }
+
+    /// Writes [`Evaluator::value`] to `place`.
+    #[inline(always)]
+    pub(super) fn put(&mut self, state: &State, term: &Term, place: &mut Value) {
+        match self.stored(state, term) {
+            Some(value) => place.assign(value),
+            None => match (self.evaluated(state, term), place) {
+                (Value::Int(new), Value::Int(old)) => *old = new,
+                (value, place) => *place = value,
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluated(&mut self, state: &State, term: &Term) -> Value {
+        if term.depth() > 32 { self.far_down(state, term) } else { self.compound(state, term) }
+    }
+
+    #[cold]
+    fn far_down(&mut self, state: &State, term: &Term) -> Value {
+        deep(|| self.compound(state, term))
     }
 
     fn compound(&mut self, state: &State, term: &Term) -> Value {
         match term.kind() {
             TermKind::Apply(symbol, args) => match &args[..] {
-                [only] => {
-                    let arg = [self.value(state, only)];
-                    self.apply(state, *symbol, &arg)
-                }
+                [only] => match self.stored(state, only) {
+                    Some(arg) => self.apply(state, *symbol, std::slice::from_ref(arg)),
+                    None => {
+                        let arg = [self.value(state, only)];
+                        self.apply(state, *symbol, &arg)
+                    }
+                },
                 _ => {
                     let args: SmallVec<[Value; 4]> =
                         args.iter().map(|arg| self.value(state, arg)).collect();
@@ -124,10 +162,13 @@ impl<'a> Evaluator<'a> {
                 verdict.value
             }
             TermKind::Op(op, args) => match &args[..] {
-                [a] => match (op, self.value(state, a)) {
-                    (Op::Succ, Value::Int(n)) if n < i64::MAX => Value::Int(n + 1),
-                    (Op::Pred, Value::Int(n)) if n > i64::MIN => Value::Int(n - 1),
-                    (_, a) => self.operate(state, *op, term, &[a]),
+                [a] => match (op, self.stored(state, a)) {
+                    (Op::Succ, Some(&Value::Int(n))) if n < i64::MAX => Value::Int(n + 1),
+                    (Op::Pred, Some(&Value::Int(n))) if n > i64::MIN => Value::Int(n - 1),
+                    _ => {
+                        let args = [self.value(state, a)];
+                        self.operate(state, *op, term, &args)
+                    }
                 },
                 [a, b] => {
                     let args = [self.value(state, a), self.value(state, b)];
@@ -174,7 +215,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A static or dynamic symbol at some values.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(&mut self, state: &State, symbol: SymbolId, args: &[Value]) -> Value {
         let (sorts, declared) = (&self.signature.sorts, &self.signature[symbol]);
         if !args.iter().zip(&declared.args).all(|(arg, &sort)| sorts.fits(sort, arg)) {
@@ -189,6 +230,7 @@ impl<'a> Evaluator<'a> {
             Slot::Defined(definition) => {
                 sorts.fit(declared.result, self.computed(state, definition, declared.result, args))
             }
+            Slot::Table(table) => table.get(args),
             _ => state.get(symbol, args),
         }
     }

@@ -16,6 +16,7 @@ mod successors;
 #[cfg(test)]
 mod tests;
 mod trail;
+mod updates;
 mod wide;
 
 pub use eval::Evaluator;

@@ -8,8 +8,9 @@ use super::eval::Evaluator;
 use super::history::History;
 use super::stuck::Stuck;
 use super::trail::{Key, Trail};
+use super::updates::Updates;
 use crate::algebra::{
-    Args, ClauseId, Ema, Location, Rule, RuleKind, State, SymbolId, Term, Update, Value, deep,
+    Args, ClauseId, Ema, Rule, RuleKind, State, SymbolId, Term, Update, Value, deep,
 };
 use crate::engine::environment::Query;
 use crate::engine::limits::{Budget, Limit};
@@ -19,7 +20,7 @@ use crate::engine::limits::{Budget, Limit};
 pub enum Verdict {
     /// [`Step::updates`] holds a consistent set of updates.
     Updates,
-    Stuck(Stuck),
+    Stuck(Box<Stuck>),
     /// The history is not final.
     Waiting,
 }
@@ -34,7 +35,7 @@ pub struct Step<'a> {
     pub caused: Vec<Query>,
     /// Those of them that a term is waiting for.
     pub(super) awaited: Vec<Query>,
-    pub updates: Vec<Update>,
+    pub updates: Updates,
     /// The clauses that fired and left no update: they issued a query, or a `seq` overrode them.
     pub(super) unseen: Vec<ClauseId>,
     /// A word whose positions are the replies to any query for a `Nat`, as in a grammar.
@@ -45,7 +46,7 @@ pub struct Step<'a> {
     pub(super) next_atom: u64,
     /// The atoms made in this step, so that each evaluation gives the same ones.
     pub(super) made: Vec<Key>,
-    pub(super) stuck: Option<Stuck>,
+    pub(super) stuck: Option<Box<Stuck>>,
     pub(super) waiting: bool,
     pub(super) path: Vec<Value>,
     pub(super) calls: usize,
@@ -61,7 +62,7 @@ impl<'a> Step<'a> {
             history: History::default(),
             caused: Vec::new(),
             awaited: Vec::new(),
-            updates: Vec::new(),
+            updates: Updates::default(),
             unseen: Vec::new(),
             positions: None,
             held: 0,
@@ -86,13 +87,13 @@ impl<'a> Step<'a> {
     }
 
     /// Evaluates the step under the present choices and history. The state is as it was afterwards.
-    #[inline]
+    #[inline(always)]
     pub fn attempt(&mut self, state: &mut State) -> Result<Verdict, Limit> {
         self.attempt_rule(state, self.ema.dispatched())
     }
 
     /// [`Step::attempt`] with another rule over the same signature.
-    #[inline]
+    #[inline(always)]
     pub fn attempt_rule(&mut self, state: &mut State, rule: &Rule) -> Result<Verdict, Limit> {
         self.updates.clear();
         self.unseen.clear();
@@ -157,11 +158,13 @@ impl<'a> Step<'a> {
 
     #[cold]
     pub(super) fn undefined(&mut self, rule: &Rule, term: &Term, role: &'static str) {
-        self.stuck.get_or_insert_with(|| Stuck::Undefined {
-            rule: rule.clone(),
-            term: term.clone(),
-            role,
-        });
+        self.get_stuck(Stuck::Undefined { rule: rule.clone(), term: term.clone(), role });
+    }
+
+    /// Keeps the first reason.
+    #[cold]
+    pub(super) fn get_stuck(&mut self, why: Stuck) {
+        self.stuck.get_or_insert_with(|| Box::new(why));
     }
 
     #[inline]
@@ -191,7 +194,10 @@ impl<'a> Step<'a> {
     fn rule(&mut self, state: &mut State, mut rule: &Rule) {
         loop {
             rule = match rule.kind() {
-                RuleKind::Switch(switch) => switch.case(&self.eval.value(state, &switch.on)),
+                RuleKind::Switch(switch) => match self.eval.stored(state, &switch.on) {
+                    Some(value) => switch.case(value),
+                    None => switch.case(&self.eval.evaluated(state, &switch.on)),
+                },
                 RuleKind::If { branches, otherwise } => 'taken: {
                     for (guard, body) in branches {
                         match self.guard(state, rule, guard) {
@@ -202,26 +208,25 @@ impl<'a> Step<'a> {
                     }
                     otherwise
                 }
-                RuleKind::Update { symbol, args, value } => {
-                    return self.update(state, rule, *symbol, args, value);
-                }
-                RuleKind::Par(parts) => {
-                    for part in parts {
-                        match part.kind() {
-                            RuleKind::Update { symbol, args, value } => {
-                                self.update(state, part, *symbol, args, value)
-                            }
-                            _ => self.inner(state, part),
-                        }
-                    }
-                    return;
-                }
+                RuleKind::Update { .. } => return self.together(state, std::slice::from_ref(rule)),
+                RuleKind::Par(parts) => return self.together(state, parts),
                 _ => return self.rarer(state, rule),
             }
         }
     }
 
-    #[inline]
+    fn together(&mut self, state: &mut State, parts: &[Rule]) {
+        for part in parts {
+            match part.kind() {
+                RuleKind::Update { symbol, args, value } => {
+                    self.update(state, part, *symbol, args, value)
+                }
+                _ => self.inner(state, part),
+            }
+        }
+    }
+
+    #[inline(always)]
     fn update(
         &mut self,
         state: &State,
@@ -231,20 +236,42 @@ impl<'a> Step<'a> {
         value: &Term,
     ) {
         self.eval.tick(state, value.size() as usize);
-        let (Some(args), Some(value)) = (self.values(state, terms), self.value(state, value))
-        else {
-            return;
-        };
         let (sorts, declared) = (self.ema.sorts(), &self.ema.signature[symbol]);
-        if let Some(at) =
-            args.iter().zip(&declared.args).position(|(arg, &sort)| !sorts.fits(sort, arg))
-        {
-            return self.undefined(rule, &terms[at], "the argument");
+        let before = self.updates.len();
+        let update = if self.ema.traits().asks {
+            let Some(update) = self.asked_update(state, rule, symbol, terms, value) else { return };
+            update
+        } else {
+            let update = self.updates.add(symbol, terms.len(), rule.clause());
+            for (term, arg) in terms.iter().zip(&mut update.location.args) {
+                self.eval.put(state, term, arg);
+            }
+            self.eval.put(state, value, &mut update.value);
+            update
+        };
+        if !sorts.fits(declared.result, &update.value) {
+            update.value = Value::Undef;
         }
-        self.updates.push(Update {
-            location: Location { symbol, args },
-            value: sorts.fit(declared.result, value),
-            clause: rule.clause(),
-        });
+        let mut args = update.location.args.iter().zip(&declared.args);
+        if let Some(at) = args.position(|(arg, &sort)| !sorts.fits(sort, arg)) {
+            self.updates.truncate(before);
+            self.undefined(rule, &terms[at], "the argument");
+        }
+    }
+
+    /// Adds an update unless one of its terms waits for a reply.
+    #[inline(never)]
+    fn asked_update(
+        &mut self,
+        state: &State,
+        rule: &Rule,
+        symbol: SymbolId,
+        terms: &[Term],
+        value: &Term,
+    ) -> Option<&mut Update> {
+        let (args, value) = self.values(state, terms).zip(self.value(state, value))?;
+        let update = self.updates.add(symbol, terms.len(), rule.clause());
+        (update.location.args, update.value) = (args, value);
+        Some(update)
     }
 }

@@ -71,12 +71,34 @@ impl<'a> Reference<'a> {
 
     /// Steps until the run ends, or has taken `until` steps in all.
     pub fn advance(&mut self, at: &mut Position, until: u64) -> Option<End> {
+        let traits = self.ema.traits();
+        let is_plain = !(self.listens || traits.chooses || traits.asks || traits.creates)
+            && self.step.eval.reads.is_none()
+            && at.state.next_atom < at.state.collect_at;
         while at.steps < until {
-            if let Err(end) = self.take(at, None) {
+            if let Err(end) = if is_plain { self.take_plainly(at) } else { self.take(at, None) } {
                 return Some(end);
             }
         }
         None
+    }
+
+    /// [`Reference::take`] where there are no choices, no environment and no atoms to collect.
+    #[inline(always)]
+    fn take_plainly(&mut self, at: &mut Position) -> Result<(), End> {
+        if let Verdict::Stuck(why) = self.step.attempt(&mut at.state)? {
+            return Err(End::Stuck(why.describe(self.ema)));
+        }
+        match at.state.effect(&self.step.updates) {
+            Effect::Nothing => return Err(End::Idle),
+            Effect::Change if at.steps == self.max_steps => return Err(Limit::Steps.into()),
+            effect => at.steps += u64::from(effect == Effect::Change),
+        }
+        at.state.apply(&self.step.updates);
+        if self.ema.invariants.is_empty() && at.state.halted().is_none() {
+            return Ok(());
+        }
+        self.inspect(&at.state).map_or(Ok(()), Err)
     }
 
     /// Takes one step.

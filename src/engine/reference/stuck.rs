@@ -15,15 +15,24 @@ pub enum Stuck {
         term: Term,
         role: &'static str,
     },
-    Clash(Box<(Update, Update)>),
+    Clash(Update, Update),
     /// A `choose among` without options.
     NoOption,
 }
 
 impl Stuck {
     /// Two updates that give one location different values, if there are any.
-    #[inline]
-    pub fn clash(updates: &[Update]) -> Option<Stuck> {
+    #[inline(always)]
+    pub fn clash(updates: &[Update]) -> Option<Box<Stuck>> {
+        // Most steps update each symbol once.
+        let bit = |update: &Update| 1u64 << (update.location.symbol.0 % 64);
+        let symbols = updates
+            .iter()
+            .try_fold(0, |seen, update| (seen & bit(update) == 0).then(|| seen | bit(update)));
+        if symbols.is_some() { None } else { Stuck::first_clash(updates) }
+    }
+
+    fn first_clash(updates: &[Update]) -> Option<Box<Stuck>> {
         let differ = |a: &Update, b: &Update| {
             a.location.symbol == b.location.symbol && a.location == b.location && a.value != b.value
         };
@@ -39,7 +48,7 @@ impl Stuck {
                 .map(|b| (*first.entry(&b.location).or_insert(b), b))
                 .find(|(a, b)| differ(a, b))
         };
-        pair.map(|(a, b)| Stuck::Clash(Box::new((a.clone(), b.clone()))))
+        pair.map(|(a, b)| Box::new(Stuck::Clash(a.clone(), b.clone())))
     }
 
     /// Why and where, for a person.
@@ -57,8 +66,8 @@ impl Stuck {
             Stuck::Undefined { rule, term, role } => {
                 format!("{role} `{}` is undefined{}", Printer::of(ema).term(term), at(rule.line()))
             }
-            Stuck::Clash(pair) => {
-                let [a, b] = [&pair.0, &pair.1].map(|update| {
+            Stuck::Clash(first, second) => {
+                let [a, b] = [first, second].map(|update| {
                     format!(
                         "`{}`{}",
                         show_update(&ema.signature, &update.location, &update.value),
@@ -67,7 +76,7 @@ impl Stuck {
                 });
                 format!(
                     "a clash at {}: {a} and {b}",
-                    show_location(&ema.signature, &pair.0.location)
+                    show_location(&ema.signature, &first.location)
                 )
             }
             Stuck::NoOption => "there is nothing to choose from".into(),

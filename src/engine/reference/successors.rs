@@ -106,7 +106,7 @@ impl Step<'_> {
         let (mut stuck, mut moved) = (None, false);
         loop {
             match attempt(self, state)? {
-                Verdict::Stuck(why) => _ = stuck.get_or_insert(why),
+                Verdict::Stuck(why) => _ = stuck.get_or_insert(*why),
                 Verdict::Waiting => {}
                 Verdict::Updates => {
                     moved = true;

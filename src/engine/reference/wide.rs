@@ -20,7 +20,7 @@ impl Step<'_> {
     pub(super) fn rarer(&mut self, state: &mut State, rule: &Rule) {
         let (scope, path) = (self.eval.vars.len(), self.path.len());
         match rule.kind() {
-            RuleKind::Fail(_) => _ = self.stuck.get_or_insert_with(|| Stuck::Fail(rule.clone())),
+            RuleKind::Fail(_) => self.get_stuck(Stuck::Fail(rule.clone())),
             RuleKind::Let { var, value, body } => {
                 if self.eval.tick(state, value.size() as usize)
                     && let Some(value) = self.value(state, value)
@@ -29,9 +29,7 @@ impl Step<'_> {
                     self.inner(state, body);
                 }
             }
-            RuleKind::ChooseAmong(options) if options.is_empty() => {
-                _ = self.stuck.get_or_insert(Stuck::NoOption)
-            }
+            RuleKind::ChooseAmong(options) if options.is_empty() => self.get_stuck(Stuck::NoOption),
             RuleKind::ChooseAmong(options) => {
                 let option = self.choose(rule, options.len() as u64, None);
                 self.inner(state, &options[option as usize]);
@@ -203,7 +201,7 @@ impl Step<'_> {
     }
 
     /// Puts back what the rules before a part had found, and says whether the part itself went well.
-    fn rejoin(&mut self, (stuck, waiting): (Option<Stuck>, bool)) -> bool {
+    fn rejoin(&mut self, (stuck, waiting): (Option<Box<Stuck>>, bool)) -> bool {
         let well = self.stuck.is_none() && !self.waiting && self.eval.limit.is_none();
         self.stuck = stuck.or(self.stuck.take());
         self.waiting |= waiting;
@@ -233,7 +231,7 @@ impl Step<'_> {
                 break;
             }
             let idle = until_idle && state.effect(&self.updates[start..]) == Effect::Nothing;
-            for Update { location, value, clause } in self.updates.drain(start..) {
+            for Update { location, value, clause } in self.updates.drain(start) {
                 let old = state.at(&location);
                 state.set(location.symbol, &location.args, value.clone());
                 let entry = written.entry(location).or_insert((old, Value::Undef, clause));
@@ -249,7 +247,9 @@ impl Step<'_> {
         let well = self.rejoin(outer);
         for (location, (old, value, clause)) in written {
             state.set(location.symbol, &location.args, old);
-            self.updates.extend(well.then_some(Update { location, value, clause }));
+            if well {
+                self.updates.push(Update { location, value, clause });
+            }
         }
     }
 }

@@ -38,7 +38,7 @@ fn agreed(text: &str, max_steps: u64, tuning: Tuning, mut slice: impl FnMut() ->
     let mut at: Position = initial_state(&ema.signature, &budget).unwrap().into();
     // Atoms are collected early, so that short runs meet a collection.
     at.state.collect_at = 40;
-    let mut expected = at.clone();
+    let (mut expected, mut advanced) = (at.clone(), at.clone());
     let mut compiled = Compiled::tuned(&ema, &at.state, &budget, tuning)
         .unwrap_or_else(|error| panic!("{error}\n{text}"));
     let (mut reference, mut fallback) =
@@ -57,6 +57,13 @@ fn agreed(text: &str, max_steps: u64, tuning: Tuning, mut slice: impl FnMut() ->
                 until = expected.steps;
             }
         }
+        // The reference engine has a shorter path for many steps than for one.
+        let ended = Reference::new(&ema, &budget).advance(&mut advanced, until);
+        assert_eq!(
+            (&ended, advanced.steps, &advanced.state),
+            (&end, expected.steps, &expected.state),
+            "{text}"
+        );
         let found = compiled.advance(&mut at, until, &mut fallback, &budget);
         assert_eq!((&found, at.steps), (&end, expected.steps), "{text}");
         assert_eq!(at.state.next_atom, expected.state.next_atom, "{text}");

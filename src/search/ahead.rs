@@ -1,0 +1,115 @@
+//! Successors of packed states, worked out before their turn and on several cores.
+//!
+//! Each worker takes a share of the queue, and drops the successors that the store knows already,
+//! which are most of them. The search then takes the rest in its own order, so its result does not
+//! depend on the number of workers.
+
+use std::collections::VecDeque;
+use std::ops::{ControlFlow, Range};
+
+use super::packed::Packed;
+use super::space::{Emit, Finding, Space};
+use super::store::Store;
+use crate::algebra::Effect;
+
+/// The states of one share. Fewer do not pay for a thread, except that tests should reach this code.
+const SHARE: u32 = if cfg!(test) { 4 } else { 2048 };
+/// A worker leaves the rest of its share to the search once it holds this many bytes.
+const MAX_BYTES: usize = 1 << 20;
+/// One thread stores the new states, so more workers than this gain nothing.
+const MAX_WORKERS: usize = 8;
+
+struct Successor {
+    /// Where it stands in the worker's bytes.
+    bytes: Range<usize>,
+    from: u32,
+    effect: Effect,
+    accepted: bool,
+}
+
+struct Worker {
+    space: Packed,
+    bytes: Vec<u8>,
+    findings: VecDeque<(u32, Finding)>,
+    successors: VecDeque<Successor>,
+}
+
+impl Worker {
+    fn expand(&mut self, store: &Store, share: Range<u32>) {
+        let Worker { space, bytes, findings, successors } = self;
+        bytes.clear();
+        successors.clear();
+        for from in share {
+            let expanded = space.expand(store.get(from), 0, &mut |state, effect, accepted| {
+                let place = bytes.len()..bytes.len() + state.len();
+                successors.push_back(Successor { bytes: place, from, effect, accepted });
+                bytes.extend_from_slice(state);
+                ControlFlow::Continue(())
+            });
+            let Ok(finding) = expanded else { break };
+            findings.push_back((from, finding));
+            if bytes.len() + successors.len() * size_of::<Successor>() > MAX_BYTES {
+                break;
+            }
+        }
+        // A step that only halts may be a shorter way to a known state, so the search must see it.
+        successors.retain(|successor| {
+            successor.effect != Effect::Change
+                || store.find(&bytes[successor.bytes.clone()]).is_none()
+        });
+    }
+}
+
+pub struct Ahead {
+    workers: Vec<Worker>,
+    /// The states that the workers were last given, a share each.
+    given: Range<u32>,
+}
+
+impl Ahead {
+    pub fn new(space: &Packed, threads: usize) -> Ahead {
+        let worker = |_| {
+            let (bytes, findings, successors) = Default::default();
+            Worker { space: space.clone(), bytes, findings, successors }
+        };
+        Ahead { workers: (0..threads.min(MAX_WORKERS)).map(worker).collect(), given: 0..0 }
+    }
+
+    /// Gives out the queue from `next` on, if the last shares are used up and it has new ones.
+    pub fn prepare(&mut self, store: &Store, next: u32) {
+        let shares = ((store.len() - next as usize) / SHARE as usize).min(self.workers.len());
+        if next < self.given.end || shares == 0 {
+            return;
+        }
+        self.given = next..next + shares as u32 * SHARE;
+        let mut work = self.workers.iter_mut().zip(self.given.clone().step_by(SHARE as usize));
+        let own = work.next();
+        std::thread::scope(|scope| {
+            for (worker, first) in work {
+                // Without a thread, this share is left to the search.
+                _ = std::thread::Builder::new()
+                    .spawn_scoped(scope, move || worker.expand(store, first..first + SHARE));
+            }
+            if let Some((worker, first)) = own {
+                worker.expand(store, first..first + SHARE);
+            }
+        });
+    }
+
+    /// [`Space::expand`] for the state whose turn it is, if a worker has done it.
+    pub fn take(&mut self, state: u32, emit: &mut Emit) -> Option<Finding> {
+        self.given.contains(&state).then_some(())?;
+        let worker = &mut self.workers[((state - self.given.start) / SHARE) as usize];
+        let (_, finding) = worker.findings.pop_front_if(|found| found.0 == state)?;
+        while let Some(successor) = worker.successors.pop_front_if(|next| next.from == state)
+            && emit(&worker.bytes[successor.bytes], successor.effect, successor.accepted)
+                .is_continue()
+        {}
+        Some(finding)
+    }
+
+    /// Whether a worker has seen this clause fire.
+    pub fn fired(&self, clause: usize) -> bool {
+        self.workers.iter().any(|worker| worker.space.fired()[clause])
+    }
+}
