@@ -1,5 +1,6 @@
 //! The accelerated engine against a compiled run, and lists of machines.
 
+use super::machines::Machine;
 use super::turing::{CHAMPION, LONG_RUNS, STEPS, champion};
 use crate::harness::{Bench, Measure, Program, Result};
 
@@ -31,6 +32,27 @@ fn table(bench: &Bench, text: &str) -> Result {
     Ok(())
 }
 
+/// Sweeps the cellular automaton "rule 30" over its tape, whose cells then have no pattern to skip.
+fn rule_30() -> Machine {
+    let mut rows = String::from("start * 1 0 at00\n");
+    for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        rows.extend((0..2).map(|c| format!("at{a}{b} {c} {} 1 at{b}{c}\n", a ^ (b | c))));
+        rows += &format!("at{a}{b} _ {} 1 last{b}\n", a ^ b);
+    }
+    rows += "last0 * 0 -1 back \n last1 * 1 -1 back \n back _ _ 1 at00 \n back * * -1 back";
+    Machine::from_rows("_01", &rows)
+}
+
+fn against_compiled(bench: &Bench, model: impl AsRef<std::ffi::OsStr>) -> Result {
+    let run = |engine| Program::run(&model, engine).with(["--max-steps", STEPS]);
+    let [auto, compiled] = bench.measure([&run("auto"), &run("compiled")])?;
+    for field in ["/steps", "/tapes/0/text"] {
+        auto.expect(field, &compiled.field(field)?)?;
+    }
+    bench.report_times(&auto, &compiled, 1.1);
+    Ok(())
+}
+
 /// Runs the champion this many times, for 1,000 steps each.
 fn list(bench: &Bench, machines: usize) -> Result<Program> {
     let file = bench.file(&format!("{machines}.txt"), &format!("{CHAMPION}\n").repeat(machines))?;
@@ -54,14 +76,11 @@ pub fn rows(bench: &mut Bench) {
         });
     }
     for (name, notation) in LONG_RUNS {
-        bench.row(&format!("auto / compiled: {name}"), |bench| {
-            let run = |engine| Program::run(notation, engine).with(["--max-steps", STEPS]);
-            let [auto, compiled] = bench.measure([&run("auto"), &run("compiled")])?;
-            auto.expect("/tapes/0/nonblank", &compiled.field("/tapes/0/nonblank")?)?;
-            bench.report_times(&auto, &compiled, 1.1);
-            Ok(())
-        });
+        bench.row(&format!("auto / compiled: {name}"), |bench| against_compiled(bench, notation));
     }
+    bench.row("auto / compiled: rule 30", |bench| {
+        against_compiled(bench, bench.file("rule30.ron", &rule_30().ema())?)
+    });
     bench.row("list: every core / one", |bench| {
         let list = list(bench, 10_000)?;
         let [every, one] = bench.measure([&list, &list.clone().with(["--jobs", "1"])])?;

@@ -30,7 +30,7 @@ function symbolRow(symbol, id) {
 
 function showStep(step) {
   const rule = ([text, line]) => element("code", "", element("small", "", line ? `line ${line}` : ""), text);
-  const note = step ? step.note : "None yet: this is the first state.";
+  const note = step ? step.note : "None yet: the page starts here.";
   const rules = around(step?.rules ?? [], 0, 40, (at) => rule(run.rules[at]), () => "…");
   byId("rules").replaceChildren(...(note ? [element("p", "soft", note)] : []), ...rules);
   const change = ([id, key, old, now]) => element("li", "",
