@@ -214,8 +214,8 @@ fn the_debugger_steps_both_ways_explains_and_saves_a_test() {
     let scratch = Scratch::new();
     let copy = scratch.write("copy.ron", ema("examples increment").out);
     let before = ema(&format!("test {copy} --json")).result()["cases"].clone();
-    let session = "watch q\ncontinue\nwhy 1\nback 2\nprint pos + 10\nunwatch\ncontinue\nsave\n";
-    let call = ema_on(session, &format!("debug {copy} --input 1011")).exits(0);
+    let script = "watch q\ncontinue\nwhy 1\nback 2\nprint pos + 10\nunwatch\ncontinue\nsave\n";
+    let call = ema_on(script, &format!("debug {copy} --input 1011")).exits(0);
     call.says("q changed from scan to carry").says("`q = scan` is false").says("\n13\n");
     let after = ema(&format!("test {copy} --json")).exits(0).result()["cases"].clone();
     let [before, after] = [before, after].map(|n| n.as_str().unwrap().parse::<u32>().unwrap());

@@ -1,4 +1,4 @@
-//! The manual is true: its sessions are run, its models are read, and its links are followed.
+//! The manual is true: its commands are run, its models are read, and its links are followed.
 //!
 //! In a `console` block, a line after `$ ` is a command, and the lines below are its output, where
 //! `...` alone stands for any lines. A block whose language is followed by a name is that file.
@@ -40,8 +40,8 @@ fn run(command: &str, folder: &str) -> String {
 }
 
 #[test]
-#[cfg_attr(not(feature = "compiled"), ignore = "the sessions use the compiled engine")]
-fn each_session_prints_what_the_page_shows() {
+#[cfg_attr(not(feature = "compiled"), ignore = "the pages use the compiled engine")]
+fn each_command_prints_what_the_page_shows() {
     let mut commands = 0;
     for (page, text) in pages() {
         let scratch = Scratch::new();

@@ -4,9 +4,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::cells::Args;
 use super::signature::Signature;
 use super::state::{Slot, State};
-use super::table::Args;
 use super::value::Value;
 
 /// How many atoms a run makes before it first looks for unreachable ones.

@@ -3,6 +3,7 @@
 //! It knows no file and no family. An [`Ema`] is immutable, and its [`State`] is a separate value.
 
 mod atoms;
+mod cells;
 mod clause;
 mod dispatch;
 mod ema;
@@ -21,15 +22,18 @@ mod value;
 #[cfg(test)]
 pub use atoms::rename_atoms;
 pub use atoms::{FIRST_COLLECTION, collect_atoms};
+pub use cells::Args;
 pub use clause::{Clause, Condition};
 pub use ema::{Ema, Invariant, NamedRule};
 pub use functional::{Case, Functional, Presentation};
 pub use op::Op;
-pub use rule::{ClauseId, Rule, RuleKind, Switch};
+pub use rule::{ClauseId, Rule, RuleKind};
 pub use signature::{Definition, ForeignFunction, Part, Role, Signature, Symbol, SymbolId};
 pub use sort::{Scalar, SortId, SortKind, Sorts};
 pub use stack::deep;
 pub use state::{Effect, Location, Slot, State, Update};
-pub use table::{Args, Cells, Table};
+pub use table::Table;
 pub use term::{Binder, Domain, Quantifier, Term, TermKind, Var};
 pub use value::{Foreign, Value};
+#[cfg(feature = "compiled")]
+pub use {cells::Cells, rule::Switch};

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::cells::Args;
 use super::rule::ClauseId;
 use super::signature::Definition;
-use super::table::{Args, Table};
+use super::table::Table;
 use super::term::SymbolId;
 use super::value::Value;
 
