@@ -185,6 +185,15 @@ impl Ema {
         self.traits
     }
 
+    /// Each agent's rule, or none if this is no distributed machine.
+    pub fn agent_rules(&self) -> Vec<&Rule> {
+        if matches!(self.functional(), Functional::Agents(_)) {
+            self.step.children()
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The agents' names, or none if this is no distributed machine.
     pub fn agents(&self) -> Vec<&str> {
         match self.functional() {

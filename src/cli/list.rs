@@ -11,8 +11,7 @@ use crate::engine::limits::Limits;
 use crate::error::Error;
 use crate::format::decode::decode;
 use crate::format::machines::bb;
-use crate::format::registry::detect;
-use crate::load::{LoadOptions, Model, read_text};
+use crate::load::{LoadOptions, Model, format_of, read_text};
 use crate::run::Verdict;
 use crate::suite::{Listed, Spread, for_each_machine};
 use crate::view::report::count;
@@ -48,7 +47,7 @@ pub fn open(
     let is_list = decode(&start, load.encoding.as_deref()).is_ok_and(|decoded| {
         let cut = (start.len() as u64 == PREVIEW).then(|| decoded.text.rfind('\n')).flatten();
         let text = &decoded.text[..cut.unwrap_or(decoded.text.len())];
-        let format = || load.format.as_deref().or_else(|| Some(detect(text, "").ok()?.name));
+        let format = || Some(format_of(&name, text, &load).ok()??.name);
         (bb::is_list(text) || spreading.shard.is_some()) && format() == Some(bb::FORMAT.name)
     });
     let (is_wide, whole) = (start.contains(&0), Cursor::new(start).chain(reader));

@@ -11,8 +11,8 @@ use serde_json::{Value as Json, json};
 use crate::algebra::Signature;
 use crate::engine::environment::{Environment, Query, Round, read_typed_round};
 use crate::engine::limits::Limits;
-use crate::engine::script::read_round;
-use crate::error::{Error, Mistake};
+use crate::engine::script::read_rounds;
+use crate::error::Error;
 
 /// The lines of standard input. They are read on a thread, so that waiting can be interrupted.
 pub struct Lines {
@@ -83,15 +83,8 @@ impl<'a> Program<'a> {
             return Ok(None);
         };
         let bad = |why: &str| Error::new(format!("{}: {why}", self.place()));
-        let json: Json =
-            line.parse().map_err(|error| bad(&format!("this is not JSON: {error}")))?;
-        let rounds = json
-            .as_array()
-            .map_or(std::slice::from_ref(&json), Vec::as_slice)
-            .iter()
-            .map(read_round);
-        self.rounds =
-            rounds.collect::<Result<_, Mistake>>().map_err(|mistake| bad(&mistake.message))?;
+        line.parse::<Json>().map_err(|error| bad(&format!("this is not JSON: {error}")))?;
+        self.rounds = read_rounds(&line).map_err(|mistake| bad(&mistake.message))?.into();
         Ok(self.rounds.pop_front())
     }
 }

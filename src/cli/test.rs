@@ -56,6 +56,12 @@ pub struct Test {
 impl Test {
     pub fn execute(self, output: &mut Output) -> Done {
         let kind = self.kind()?;
+        let sheet = self.output.as_ref().and_then(|path| path.canonicalize().ok());
+        let is_sheet =
+            |name: &&String| sheet.is_some() && std::fs::canonicalize(name).ok() == sheet;
+        if let Some(name) = self.cases.iter().find(is_sheet) {
+            return Err(Error::new(format!("the grade sheet would replace the cases in {name}")));
+        }
         let table = self
             .cases
             .as_ref()

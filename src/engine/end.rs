@@ -5,6 +5,7 @@ use super::limits::Limit;
 use crate::algebra::{ClauseId, Location, Signature, State, Value};
 use crate::error::Error;
 use crate::lang::spelling::{show, show_location};
+use crate::lang::write_value;
 
 /// A state, and how many counted steps led to it.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +62,12 @@ impl Change {
             show_location(signature, &self.location),
             show(&signature.sorts, signature[self.location.symbol].result, &self.new),
         )
+    }
+
+    /// The entry of a round that makes the environment set it.
+    pub fn setting(&self, signature: &Signature) -> (String, String) {
+        let value = write_value(signature, signature[self.location.symbol].result, &self.new);
+        (show_location(signature, &self.location), value)
     }
 }
 

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::Value as Json;
 
 use super::end::Move;
@@ -110,11 +112,10 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
             .help(r#"a line looks like [{"offer(1)": "true"}, {"timeout": "true"}]"#)
     };
     let (mut line, mut known) = (Line::default(), rustc_hash::FxHashMap::default());
-    for round in json.as_array().ok_or_else(shape)? {
+    json.as_array().ok_or_else(shape)?;
+    for round in read_rounds(text).map_err(|mistake| Mistake { help: shape().help, ..mistake })? {
         let mut replies = Round::new();
-        for (key, value) in
-            read_round(round).map_err(|mistake| Mistake { help: shape().help, ..mistake })?
-        {
+        for (key, value) in round {
             let place = text
                 .find(&Json::from(key.as_str()).to_string())
                 .map(|at| at + 1..at + 1 + key.len());
@@ -137,20 +138,42 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
     Ok(line)
 }
 
-/// One round: a JSON object from queries to replies.
-pub fn read_round(json: &Json) -> Result<Round, Mistake> {
-    let entries = json
-        .as_object()
-        .ok_or_else(|| Mistake::new("a round is an object from queries to replies"))?;
-    let entry = |(key, value): (&String, &Json)| match value {
-        Json::String(text) => Ok((key.clone(), text.clone())),
-        Json::Bool(_) => Ok((key.clone(), value.to_string())),
+/// A JSON object with all its entries, since a map would hide a key that is given twice.
+struct Entries(Vec<(String, Json)>);
+
+impl<'de> Deserialize<'de> for Entries {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Entries, D::Error> {
+        struct InOrder;
+        impl<'de> Visitor<'de> for InOrder {
+            type Value = Entries;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entries, A::Error> {
+                let entries = std::iter::from_fn(|| map.next_entry().transpose());
+                entries.collect::<Result<_, _>>().map(Entries)
+            }
+        }
+        deserializer.deserialize_map(InOrder)
+    }
+}
+
+/// The rounds of a line of JSON: a list of objects from queries to replies, or one such object.
+pub fn read_rounds(text: &str) -> Result<Vec<Round>, Mistake> {
+    let rounds = serde_json::from_str::<Vec<Entries>>(text)
+        .or_else(|_| serde_json::from_str(text).map(|only| vec![only]))
+        .map_err(|_| Mistake::new("a round is an object from queries to replies"))?;
+    let entry = |(key, value): (String, Json)| match value {
+        Json::String(text) => Ok((key, text)),
+        Json::Bool(_) => Ok((key, value.to_string())),
         // A JSON reader may have rounded any other number already.
-        Json::Number(number) if !number.is_f64() => Ok((key.clone(), value.to_string())),
-        Json::Null => Ok((key.clone(), "undef".into())),
+        Json::Number(number) if !number.is_f64() => Ok((key, number.to_string())),
+        Json::Null => Ok((key, "undef".into())),
         _ => Err(Mistake::new(format!("write the reply to `{key}` as a string"))),
     };
-    entries.iter().map(entry).collect()
+    rounds.into_iter().map(|round| round.0.into_iter().map(entry).collect()).collect()
 }
 
 impl Environment for Script {

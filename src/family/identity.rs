@@ -79,21 +79,22 @@ pub fn round_trip<F: Family>(
     };
     let mut checks =
         vec![exact("EMA to native to EMA", same_functional::<F>(ema, &shape, &back, budget))];
+    let in_time = || budget.check(0).is_ok();
     let same = match native {
+        _ if !in_time() => None,
         Some(native) => native.same_machine(&machine, budget),
         None => F::recognise(&back).map_or(Some(false), |shape| {
             F::from_ema(&back, &shape, budget).ok()?.same_machine(&machine, budget)
         }),
     };
     checks.push(exact("native to EMA to native", (same, sameness(same, "transitions"))));
-    let text = machine.write();
-    let reread = F::read(&text).is_ok_and(|read| {
-        read.write() == text && read.same_machine(&machine, budget) != Some(false)
+    let reread = in_time().then(|| {
+        let text = machine.write();
+        F::read(&text).is_ok_and(|read| {
+            read.write() == text && read.same_machine(&machine, budget) != Some(false)
+        })
     });
-    checks.push(exact(
-        "native description read back",
-        (Some(reread), sameness(Some(reread), "machine")),
-    ));
+    checks.push(exact("native description read back", (reread, sameness(reread, "machine"))));
     let (holds, detail) =
         lock_step(ema, &shape, native.into_iter().chain([&machine]).collect(), budget);
     checks.push(Check {
@@ -129,6 +130,9 @@ fn same_functional<F: Family>(
     back: &Ema,
     budget: &Budget,
 ) -> (Option<bool>, String) {
+    if let Err(limit) = budget.check(0) {
+        return (None, limit.to_string());
+    }
     let back_shape = match F::recognise(back) {
         Ok(shape) => shape,
         Err(why) => {
@@ -187,6 +191,9 @@ fn lock_step<F: Family>(
         }
         let mut seen = 0;
         for _ in 0..STEPS {
+            if let Err(limit) = budget.check(0) {
+                return undecided(&limit);
+            }
             let mut next: Vec<State> = Vec::new();
             let listed = step.successors(&mut state, |step, state| {
                 seen += 1;

@@ -21,9 +21,17 @@ pub fn named(name: &str) -> Option<&'static Format> {
     FORMATS.iter().copied().find(|format| format.name == name)
 }
 
-/// The format that a text looks most like. An extension only settles a tie, since extensions lie.
+/// The format that a text looks most like. Since extensions lie, one only settles a tie, or whether
+/// lines with arrows are a Markov algorithm.
 pub fn detect(text: &str, extension: &str) -> Result<&'static Format, Mistake> {
     let scores: Vec<Likeness> = FORMATS.iter().map(|format| (format.likeness)(text)).collect();
+    // In a dialect that we do not read, an algorithm would pass for a grammar and get its verdicts.
+    if markov::FORMAT.extensions.contains(&extension.to_lowercase().as_str())
+        && (markov::FORMAT.likeness)(text) > Likeness::No
+        && scores.iter().max() == Some(&(grammar::FORMAT.likeness)(text))
+    {
+        return Ok(&markov::FORMAT);
+    }
     let best = scores.iter().copied().max().unwrap_or(Likeness::No);
     let tied: Vec<&Format> =
         FORMATS.iter().zip(scores).filter(|pair| pair.1 == best).map(|pair| *pair.0).collect();

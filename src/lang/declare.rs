@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::check::{Checker, Reach, sort_named};
 use super::parse::Parser;
+use super::print::Printer;
 use super::ron::Text;
 use super::spelling::{read_letters, show};
 use super::syntax::{Expr, ExprKind, Name};
@@ -310,4 +311,14 @@ pub fn read_value(signature: &Signature, sort: SortId, text: &str) -> Option<Val
     };
     let written = || read_term(signature, &[], &Text::new(text), Some(sort)).ok()?.folded(sorts);
     shown.or_else(written).filter(|value| sorts.fits(sort, value))
+}
+
+/// A text for [`read_value`]: the value as results show it, unless its names then need quotes.
+pub fn write_value(signature: &Signature, sort: SortId, value: &Value) -> String {
+    let shown = show(&signature.sorts, sort, value);
+    let reads_back = |text: &String| read_value(signature, sort, text).as_ref() == Some(value);
+    if !matches!(value, Value::Word(_) | Value::Set(_) | Value::Tuple(_)) || reads_back(&shown) {
+        return shown;
+    }
+    Some(Printer::new(signature).value(value, sort)).filter(reads_back).unwrap_or(shown)
 }

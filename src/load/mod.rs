@@ -10,4 +10,4 @@ pub use examples::Example;
 pub use input::word_input;
 pub use model::{Member, Model};
 pub use options::LoadOptions;
-pub use source::{Source, read_text};
+pub use source::{Source, format_of, read_text};

@@ -85,7 +85,8 @@ impl Source {
     }
 }
 
-fn format_of(
+/// The format that a text is read in; `None` for our own RON files.
+pub fn format_of(
     name: &str,
     text: &str,
     options: &LoadOptions,

@@ -95,9 +95,15 @@ impl Model {
             }
             (Some(environment), _) => runner.follow(Some(environment), watch),
             _ if self.derives() && !traits.halts && !directed && script.is_none() => {
-                Err(Mistake::new("a grammar needs a word to derive")
-                    .help("give `--input WORD`, or list its words with `ema derive --list 10`")
-                    .into())
+                Err(match self.given().0 {
+                    [] => Mistake::new("a grammar needs a word to derive")
+                        .help("give `--input WORD`, or list its words with `ema derive --list 10`"),
+                    _ => Mistake::new(
+                        "this grammar has no start symbol, so `--input` is where it starts",
+                    )
+                    .help("say where it should end with `ema derive --from U --word W`"),
+                }
+                .into())
             }
             _ if !directed && (traits.chooses || is_grammar) => runner.search(script, watch),
             _ => runner.follow(script.as_mut().map(|script| script as &mut dyn Environment), watch),
@@ -265,6 +271,11 @@ impl Runner<'_> {
         let searched = search(problem, Goal::Accept, self.budget);
         let run = match searched.ending {
             Ending::Found(moves) | Ending::Violated(_, moves) => self.replay(&moves, watch),
+            // A machine without a transition just rejects, but elsewhere a stuck state may be a fault.
+            Ending::Complete if searched.stuck > 0 && model.class().is_none() => self.unfound(
+                End::Rejected,
+                Some(format!("{none}, and some get stuck; `ema explore` says why")),
+            ),
             Ending::Complete if model.ema.traits().halts => {
                 self.unfound(End::Rejected, Some(none.into()))
             }

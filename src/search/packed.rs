@@ -48,6 +48,8 @@ pub struct Packed {
     /// Nodes as runs of numbers: a variable, and then a child for each of its values.
     code: Vec<u32>,
     ways: Vec<Way>,
+    /// Where no agent is stuck.
+    agents_well: u32,
     invariants: Vec<(String, u32)>,
     fired: Vec<bool>,
     /// The present state, as words and as one value number for each variable.
@@ -81,20 +83,25 @@ impl Packed {
             .iter()
             .map(|invariant| (invariant.name.clone(), reader.term(&invariant.term)))
             .collect();
+        let mut agents_well = Node::TRUE;
+        for agent in ema.agent_rules().into_iter().filter(|_| !traits.asks) {
+            let ways = reader.ways(agent);
+            let open = ways.iter().fold(Node::FALSE, |any, way| reader.diagrams.or(any, way.open));
+            agents_well = reader.diagrams.and(agents_well, open);
+        }
         ways.iter()
             .flat_map(|way| way.writes.keys())
             .filter(|at| at.symbol != SymbolId::STATUS)
             .for_each(|at| _ = reader.variable(at.clone()));
 
         let mut packed = Packed::laid_out(&reader, ema.clauses().len());
+        let truth = [Value::Bool(false), Value::Bool(true)];
+        packed.agents_well = packed.flatten(&mut reader, agents_well, &truth);
         packed.invariants = invariants
             .into_iter()
-            .map(|(name, node)| {
-                (name, packed.flatten(&mut reader, node, &[Value::Bool(false), Value::Bool(true)]))
-            })
+            .map(|(name, node)| (name, packed.flatten(&mut reader, node, &truth)))
             .collect();
         for way in ways {
-            let truth = [Value::Bool(false), Value::Bool(true)];
             let mut flat = Way {
                 open: packed.flatten(&mut reader, way.open, &truth),
                 writes: Vec::new(),
@@ -145,6 +152,7 @@ impl Packed {
             width: bit.div_ceil(8),
             code,
             ways,
+            agents_well: LEAF | 1,
             invariants,
             fired: vec![false; clauses],
             next: words.clone(),
@@ -247,6 +255,7 @@ impl Space for Packed {
             width,
             code,
             ways,
+            agents_well,
             invariants,
             fired,
             words,
@@ -268,9 +277,8 @@ impl Space for Packed {
         } else if matches!(status.get(words), 1 | 2) {
             return Ok(Finding::Halted);
         }
-        let mut finding = Finding::Stuck;
+        let (mut finding, is_well) = (Finding::Stuck, walk(code, values, *agents_well) == 1);
         for way in ways.iter_mut().filter(|way| walk(code, values, way.open) == 1) {
-            finding = Finding::Running;
             if !way.marks.is_empty() {
                 way.marks.retain(|&(clause, node)| {
                     fired[clause] = fired[clause] || walk(code, values, node) == 1;
@@ -282,6 +290,9 @@ impl Space for Packed {
                 field.set(next, walk(code, values, node)) | changes
             });
             let halts = status.set(next, walk(code, values, way.status));
+            if changes || halts || is_well {
+                finding = Finding::Running;
+            }
             if changes || halts {
                 write(next, *width, out);
                 if emit(

@@ -116,7 +116,7 @@ impl<'a> Plain<'a> {
             .map(|(location, new)| set(state, location, new))
             .collect();
         let lasts = script.as_ref().is_some_and(|script| lines < script.steps());
-        let mut flow = ControlFlow::Continue(());
+        let (mut flow, mut moved) = (ControlFlow::Continue(()), false);
         let follow = |step: &mut Step, state: &mut State| {
             step.fired().for_each(|clause| fired[clause.0 as usize] = true);
             let effect = match state.effect(&step.updates) {
@@ -128,6 +128,7 @@ impl<'a> Plain<'a> {
                 Effect::Nothing => return ControlFlow::Continue(()),
                 effect => effect,
             };
+            moved = true;
             let record = records.then(|| step.record(state));
             let record = record.map(|own| Move {
                 settings: written(problem, &settings),
@@ -158,6 +159,7 @@ impl<'a> Plain<'a> {
             Some(script) => step.scripted_successors(state, script, follow)?,
             None => step.successors(state, follow)?,
         };
+        let stuck = if moved || stuck.is_some() { stuck } else { step.stuck_agent(state)? };
         for symbol in
             signature.dynamic().filter(|&symbol| signature[symbol].shared && script.is_none())
         {
@@ -195,7 +197,7 @@ fn set(state: &mut State, location: Location, new: Value) -> Change {
 }
 
 fn written(problem: &Problem, settings: &[Change]) -> Round {
-    settings.iter().map(|change| change.written(&problem.ema.signature)).collect()
+    settings.iter().map(|change| change.setting(&problem.ema.signature)).collect()
 }
 
 impl Space for Plain<'_> {

@@ -49,10 +49,15 @@ fn random_finite_model(random: &mut Rng) -> String {
             action(random)
         )
     };
+    let options: Vec<String> = (0..random.u8(2..5)).map(|_| option(random)).collect();
+    let agents = (0..).zip(&options).map(|(name, rules)| format!(r#""{name}": {rules}"#));
+    let functional = match random.u8(..3) {
+        0 => format!("Agents({{{}}})", agents.collect::<String>()),
+        _ => format!("Choice([{}])", options.concat()),
+    };
     format!(
         r#"Ema(sorts: {{"R": Range(0, 2)}}, dynamic: {{"x": "R = 0", "y": "R = 1", "f": "R -> R = [1, 2, 0]"}},
-        functional: Choice([{}]), invariants: {{"some": "{}"}})"#,
-        (0..random.u8(2..5)).map(|_| option(random)).collect::<String>(),
+        functional: {functional}, invariants: {{"some": "{}"}})"#,
         pick(
             random,
             &["true", "true", "x != 2 or y != 2 or f(0) != 0", "some i in R: f(i) != undef"]

@@ -33,7 +33,14 @@ impl Model {
         let (budget, mut warnings) = (Budget::new(limits), Vec::new());
         let mut text = match to {
             "ema" => write_ema(&self.ema),
-            "presentation" => write_ema(&symbolic::presentation(&self.ema, &budget)?),
+            "presentation" => {
+                write_ema(&match self.shape().and_then(|shape| shape.word.zip(shape.position)) {
+                    Some((word, position)) => {
+                        symbolic::grammar_presentation(&self.plain(), word, position, &budget)?
+                    }
+                    None => symbolic::presentation(&self.ema, &budget)?,
+                })
+            }
             "normal-form" => write_ema(&symbolic::normal_form(&self.ema, &budget)?),
             "native" => self.machine(&budget)?.write(),
             _ => {

@@ -174,12 +174,8 @@ impl Model {
             let mut step = crate::engine::reference::Step::new(&self.ema, &budget);
             step.positions = positions;
             let why = step.successors(&mut state, |_, _| std::ops::ControlFlow::Break(()));
-            (
-                trace,
-                why.ok()
-                    .flatten()
-                    .map_or("the functional is undefined".into(), |why| why.describe(&self.ema)),
-            )
+            let why = why.ok().flatten().or_else(|| step.stuck_agent(&mut state).ok()?);
+            (trace, why.map_or("the functional is undefined".into(), |why| why.describe(&self.ema)))
         });
         let never_fired = if outcome == Explored::Complete {
             self.never_fired(&searched.fired)

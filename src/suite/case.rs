@@ -131,6 +131,13 @@ impl Case {
         })
     }
 
+    /// Whether it only asks where a run stands after so many steps, and the run got there.
+    pub fn is_about_the_start_of(&self, run: &Run) -> bool {
+        self.outcome.is_none()
+            && self.steps == self.max_steps
+            && self.steps.as_ref() == Some(&run.steps)
+    }
+
     /// What a run got wrong.
     pub fn faults(&self, run: &Run) -> Vec<String> {
         let wants_state = !self.tapes.is_empty()

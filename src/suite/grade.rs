@@ -174,12 +174,11 @@ impl Model {
     ) -> Result<(Mark, String), Error> {
         options.budget().check(0).map_err(|limit| Error::undecided(limit.to_string()))?;
         // A table must have the column `input`, also for a model that takes none.
-        let takes_none = case.inputs == [""] && self.with_input(&[""]).is_err();
-        let model = if case.inputs.is_empty() || takes_none {
-            self.clone()
-        } else {
-            self.with_input(&case.inputs)?
-        };
+        let inputs: Vec<&str> =
+            case.inputs.iter().map(|text| self.without_empty_sign(text)).collect();
+        let takes_none = inputs == [""] && self.with_input(&[""]).is_err();
+        let model =
+            if inputs.is_empty() || takes_none { self.clone() } else { self.with_input(&inputs)? };
         let model =
             case.settings.iter().try_fold(model, |model, setting| model.with_setting(setting))?;
         let mut options = RunOptions { seed: case.seed.or(options.seed), ..options.clone() };
@@ -226,13 +225,21 @@ impl Model {
         }
         let (faults, reason) = (case.faults(&run), run.reason.clone().unwrap_or_default());
         let is_open = matches!(run.outcome, Outcome::Limit | Outcome::Waiting)
-            && case.outcome != Some(run.outcome);
+            && case.outcome != Some(run.outcome)
+            && !case.is_about_the_start_of(&run);
         Ok(match () {
             () if is_open => (if run.endless { Mark::Failed } else { Mark::Undecided }, reason),
             () if faults.is_empty() => (Mark::Passed, String::new()),
             () if reason.is_empty() => (Mark::Failed, faults.join("; ")),
             () => (Mark::Failed, format!("{} ({reason})", faults.join("; "))),
         })
+    }
+
+    /// `ε` or `λ` alone is the empty word, unless the model has that letter.
+    fn without_empty_sign<'t>(&self, input: &'t str) -> &'t str {
+        let sorts = self.ema.sorts();
+        let is_letter = || sorts.all().any(|sort| sorts.element(sort, input).is_some());
+        if matches!(input, "ε" | "λ") && !is_letter() { "" } else { input }
     }
 
     /// For each clause, its twin in another reading of the same file; `None` if they are numbered

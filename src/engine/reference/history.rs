@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::algebra::{Sorts, Value};
+use crate::algebra::{Signature, Value};
 use crate::engine::environment::{Query, Round};
-use crate::lang::spelling::show;
+use crate::lang::write_value;
 
 /// When a term got its value: 0 before any reply, else the number of the round.
 pub type Time = u32;
@@ -64,12 +64,12 @@ impl History {
     }
 
     /// The replies as text, round by round.
-    pub fn written(&self, sorts: &Sorts) -> Vec<Round> {
+    pub fn written(&self, signature: &Signature) -> Vec<Round> {
         let mut rounds = vec![Round::new(); self.rounds as usize];
         for query in &self.issued {
             if let Some((value, time)) = self.reply(&query.text) {
                 rounds[*time as usize - 1]
-                    .push((query.text.to_string(), show(sorts, query.sort, value)));
+                    .push((query.text.to_string(), write_value(signature, query.sort, value)));
             }
         }
         rounds

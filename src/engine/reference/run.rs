@@ -161,7 +161,7 @@ impl<'a> Reference<'a> {
     }
 
     fn with_settings(&self, step: Move, settings: Vec<Change>) -> Move {
-        let written = settings.iter().map(|change| change.written(&self.ema.signature));
+        let written = settings.iter().map(|change| change.setting(&self.ema.signature));
         Move { settings: written.collect(), changes: [settings, step.changes].concat(), ..step }
     }
 
@@ -232,6 +232,11 @@ impl<'a> Reference<'a> {
             _ if waits => Err(Blocked::Unbounded(self.step.history.pending()).into()),
             Some(why) if !idles => Err(End::Stuck(why.describe(self.ema))),
             _ => {
+                if stuck.is_some()
+                    && let Some(why) = self.step.stuck_agent(state)?
+                {
+                    return Err(End::Stuck(why.describe(self.ema)));
+                }
                 self.step.updates.clear();
                 Ok(Effect::Nothing)
             }

@@ -77,6 +77,19 @@ impl Step<'_> {
         pending.map_or(Ok(stuck), |pending| Err(Blocked::Unbounded(pending)))
     }
 
+    /// Why some agent is stuck in each of its ways. That makes a state stuck in which no agent
+    /// changes anything, since another's empty move is no way out.
+    pub fn stuck_agent(&mut self, state: &mut State) -> Result<Option<Stuck>, Blocked> {
+        let ema = self.ema;
+        for agent in ema.agent_rules().into_iter().filter(|_| !ema.traits().asks) {
+            let attempt = |step: &mut Self, state: &mut State| Ok(step.attempt_rule(state, agent)?);
+            if let Some(why) = self.each_way(state, attempt, |_, _| ControlFlow::Break(()))? {
+                return Ok(Some(why));
+            }
+        }
+        Ok(None)
+    }
+
     /// Takes rounds of replies until the history is final, or there are no more.
     pub(super) fn interact(
         &mut self,
@@ -209,7 +222,7 @@ impl Step<'_> {
             clauses,
             counted: state.effect(&self.updates) != Effect::StatusOnly,
             choices: self.trail.taken(),
-            rounds: self.history.written(self.ema.sorts()),
+            rounds: self.history.written(&self.ema.signature),
             unanswered: self
                 .history
                 .pending()

@@ -26,7 +26,7 @@ pub enum Decision {
     /// The choices that make the EMA take a shortest accepting run.
     Accepts(Vec<Move>),
     Rejects,
-    /// This method does not apply: there is a cursor, the head wanders off, or the stack is lost.
+    /// This method does not apply: there is a cursor, or a stack that is lost or has a wandering head beside it.
     Open,
 }
 
@@ -143,6 +143,8 @@ struct Search<'a> {
     tape: &'a BTreeMap<i64, Letter>,
     /// Beyond these cells every window is the same.
     span: (i64, i64),
+    /// How far beyond them a head is followed.
+    reach: i64,
     one_way: bool,
     /// The mark that stands for the bottom.
     bottom: Letter,
@@ -163,6 +165,11 @@ impl<'a> Search<'a> {
             tape.keys().next().map_or(0, |&at| at.min(0)),
             tape.keys().next_back().map_or(0, |&at| at.max(0)),
         );
+        // Off the input, a shortest run of a finite automaton never passes two cells with the same
+        // states and offsets both out and back, since the stretch between them could be cut out.
+        let stride = machine.rows.iter().map(|row| row.shift.abs()).max().unwrap_or(0);
+        let crossings = (machine.states.len() as i64).saturating_mul(stride).saturating_add(2);
+        let reach = if machine.stack.is_some() { 64 } else { crossings.saturating_mul(crossings) };
         let (points, frame_keys, frames, best, queue) = Default::default();
         Search {
             machine,
@@ -170,6 +177,7 @@ impl<'a> Search<'a> {
             end,
             tape,
             span: (first.saturating_sub(margin), last.saturating_add(margin)),
+            reach,
             one_way: machine.is_one_way(),
             bottom: machine.size(Cell::Stack(0)) as Letter - 1,
             points,
@@ -276,12 +284,11 @@ impl<'a> Search<'a> {
     fn take(&mut self, item: Item, row: &'a Row, head: i64, seen: &[Letter], steps: u64) {
         let head =
             if self.one_way { (head + row.shift).min(self.span.1) } else { head + row.shift };
-        // A two-way head that has gone far off the input can count, and this method cannot.
-        if row.loses_stack
-            || row.pop > seen.len()
-            || !(self.span.0 - 64..=self.span.1 + 64).contains(&head)
-        {
-            self.gave_up = true;
+        let is_far = head < self.span.0.saturating_sub(self.reach)
+            || head > self.span.1.saturating_add(self.reach);
+        if row.loses_stack || row.pop > seen.len() || is_far {
+            // A head far off the input is a counter, and with a stack beside it all is undecidable.
+            self.gave_up |= self.machine.stack.is_some();
             return;
         }
         let changes = row.next.is_some() || row.shift != 0 || row.push != seen[..row.pop];

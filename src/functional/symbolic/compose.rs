@@ -216,7 +216,8 @@ pub fn writable(rule: Rule) -> Result<Rule, Error> {
     Ok(rule)
 }
 
-/// A model of which one step is `k` steps of this one: fewer if it halts or its next step is stuck.
+/// A model of which one step is `k` steps of this one: fewer if it halts, breaks an invariant,
+/// or its next step is stuck.
 ///
 /// A symbol that starts with a value everywhere, and that no step makes undefined, is taken to have
 /// one. Of the inputs that goes only for tapes and registers, the functions on a copy of the numbers.
@@ -279,6 +280,11 @@ impl Path<'_> {
                 let options = match self.halts(so_far)? {
                     true => Vec::new(),
                     false => self.then(so_far, &mut Scope::default(), |path, scope| {
+                        for invariant in ema.invariants.iter().filter(|_| taken > 0) {
+                            if path.truth(&invariant.term, scope)? != Some(true) {
+                                return Ok(Vec::new());
+                            }
+                        }
                         path.step(ema, scope, Settle::Clashes)
                     })?,
                 };

@@ -267,7 +267,7 @@ pub fn differing_history(
             last = step.history;
         }
         if seen[0] != seen[1] {
-            return Ok(Some(history.written(sorts)));
+            return Ok(Some(history.written(&models[0].signature)));
         }
         let pending = last.pending();
         let replies: Vec<SortId> = pending.iter().map(|query| query.sort).collect();

@@ -33,7 +33,7 @@ pub use compose::{plain, speedup};
 pub use execute::Outcome;
 pub use exploration::{Exploration, exploration};
 pub use interactive::{compare_interactive, normal_form};
-pub use presentation::presentation;
+pub use presentation::{grammar_presentation, presentation};
 pub use prove::prove;
 pub use recover::{RecoveryError, recover_choice};
 pub use tree::Test;

@@ -15,7 +15,8 @@ use super::execute::{Outcome, Settle};
 use super::path::{Path, World, too_many};
 use super::tree::{Answer, Tree, is, is_undefined};
 use crate::algebra::{
-    Case, Ema, Functional, Presentation, Rule, SortId, Sorts, SymbolId, Term, deep,
+    Case, Ema, Functional, Presentation, Role, Rule, Signature, SortId, Sorts, SymbolId, Term,
+    TermKind, deep,
 };
 use crate::engine::limits::Budget;
 use crate::error::Error;
@@ -34,12 +35,56 @@ struct Leaf {
 /// The same functional as a presentation, or a `Choice` of them, with no case that is known not to
 /// occur. A model that creates atoms, asks the environment or takes large steps is an error.
 pub fn presentation(ema: &Ema, budget: &Budget) -> Result<Ema, Error> {
-    if ema.traits().asks {
-        return Err(Error::new(
-            "a presentation cannot express a question to the environment: all its tests are read at once",
-        ));
+    match ema.functional() {
+        _ if !ema.traits().asks => presented(ema, &[], budget),
+        Functional::Presentation(_) => Ok(ema.clone()),
+        _ => Err(Error::new(
+            "a presentation reads all its tests at once, so it would ask the environment other questions",
+        )),
     }
-    let mut world = World::new(&ema.signature, &[], budget)?;
+}
+
+/// [`presentation`] for a grammar, whose position is there in every step, like an input.
+pub fn grammar_presentation(
+    ema: &Ema,
+    word: SymbolId,
+    position: SymbolId,
+    budget: &Budget,
+) -> Result<Ema, Error> {
+    let mut signature = ema.signature.clone();
+    signature[position].role = Role::StaticInput;
+    let rule = ema.step().map_terms(&|term| with_symbol(term, position, &signature));
+    let closed = Ema::new(&ema.name, signature, Functional::Rules(vec![rule]));
+    let mut functional = presented(&closed, &[word, position], budget)?.functional().clone();
+    let options = match &mut functional {
+        Functional::Choice(options) => options,
+        only => std::slice::from_mut(only),
+    };
+    let asked = |term: &Term| with_symbol(term, position, &ema.signature);
+    for option in options {
+        let Functional::Presentation(parts) = option else { continue };
+        for part in parts {
+            part.tests.iter_mut().for_each(|test| *test = asked(test));
+            let updates = part.cases.iter_mut().flat_map(|case| &mut case.updates);
+            updates.for_each(|update| *update = update.map_terms(&asked));
+        }
+    }
+    Ok(rebuilt(ema, functional, Vec::new()))
+}
+
+/// The term with each use of a constant as this signature has it: read, or asked for.
+fn with_symbol(term: &Term, constant: SymbolId, signature: &Signature) -> Term {
+    match term.kind() {
+        TermKind::Apply(symbol, _) | TermKind::Ask { symbol, .. } if *symbol == constant => {
+            signature.apply(constant, [])
+        }
+        _ => term.map_children(&mut |child| with_symbol(child, constant, signature)),
+    }
+}
+
+/// For the states in which the symbols of `defined` have values.
+fn presented(ema: &Ema, defined: &[SymbolId], budget: &Budget) -> Result<Ema, Error> {
+    let mut world = World::new(&ema.signature, defined, budget)?;
     world.max_cases = MAX_CASES;
     let step = |path: &mut Path| path.step(ema, &mut Scope::default(), Settle::Locations);
     let paths = world.paths(step)?;

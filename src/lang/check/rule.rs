@@ -57,8 +57,14 @@ impl Checker<'_> {
             }
             StatementKind::ChooseAmong(options) => RuleKind::ChooseAmong(self.blocks(options)?),
             StatementKind::Seq(stages) => RuleKind::Seq(self.blocks(stages)?),
+            StatementKind::Iterate(None, body) => RuleKind::Iterate(self.block(body)?),
             StatementKind::Iterate(guard, body) => {
-                RuleKind::Iterate(Rule::when(self.guard(guard.as_ref())?, self.block(body)?))
+                let line = self.text.map_or(0, |text| text.line_at(statement.span.start));
+                return Ok(Rule::repeat_while(
+                    self.guard(guard.as_ref())?,
+                    self.block(body)?,
+                    line,
+                ));
             }
             StatementKind::Binding { every, binders, guard, body } => {
                 let binders =

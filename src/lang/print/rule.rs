@@ -133,14 +133,7 @@ impl Printer<'_> {
                 format!("create {} in {} do", self.bind(var), signature.sorts.name(var.sort)),
                 body,
             )],
-            RuleKind::Iterate(body) => match body.kind() {
-                RuleKind::If { branches, otherwise }
-                    if branches.len() == 1 && otherwise.is_skip() =>
-                {
-                    vec![(format!("while {} do", self.term(&branches[0].0)), &branches[0].1)]
-                }
-                _ => vec![("iterate".into(), body)],
-            },
+            RuleKind::Iterate(body) => vec![("iterate".into(), body)],
         };
         self.compound(sections, last)
     }

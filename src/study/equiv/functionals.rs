@@ -11,8 +11,8 @@ use crate::error::Error;
 use crate::family::identity::by_parts;
 use crate::functional::align::{Renaming, align};
 use crate::functional::comparison::{Comparison, Family, family};
-use crate::functional::finite::compare_finite;
-use crate::functional::symbolic::{compare_interactive, prove};
+use crate::functional::finite::{compare_finite, is_finite};
+use crate::functional::symbolic::{compare_interactive, plain, prove};
 use crate::lang::spelling::show_update;
 use crate::load::{Member, Model};
 use crate::run::Snapshot;
@@ -48,6 +48,14 @@ pub fn by_names([a, b]: [&Model; 2], freely: bool) -> Renaming {
     }
 }
 
+/// The exact comparison of models over finite sorts. Diagrams know no `seq`, so it is written out first.
+fn on_diagrams(models: [&Ema; 2], budget: &Budget) -> Option<Comparison> {
+    let budget = budget.within(std::time::Duration::from_secs(10), 512 << 20);
+    let flat = |ema: &Ema| is_finite(&ema.signature).then(|| plain(ema, &budget).ok()).flatten();
+    let [first, second] = models.map(|ema| flat(ema).unwrap_or_else(|| ema.clone()));
+    compare_finite(&first, &second, &budget)
+}
+
 pub fn compare(
     models @ [a, b]: [&Model; 2],
     renaming: &Renaming,
@@ -77,11 +85,7 @@ pub fn compare(
             (comparison, replies) = compare_interactive(&first, &second, budget);
             (comparison, "over all attainable histories".into())
         }
-        None => match compare_finite(
-            &first,
-            &second,
-            &budget.within(std::time::Duration::from_secs(10), 512 << 20),
-        ) {
+        None => match on_diagrams([&first, &second], budget) {
             Some(comparison) => (comparison, "on decision diagrams of all their states".into()),
             None => (prove(&first, &second, &[], budget), "by cases".into()),
         },

@@ -134,7 +134,7 @@ impl Display for Exploration {
             write!(
                 f,
                 "a shortest counterexample, of {}:\n{trace}",
-                count(trace.steps().len(), "step")
+                count(trace.steps().iter().filter(|step| step.record.counted).count(), "step")
             )?;
         } else if let Some((trace, why)) = &self.first_stuck {
             write!(f, "{} stuck; in the nearest, {why}:\n{trace}", count(self.stuck, "state"))?;
