@@ -54,8 +54,7 @@ impl Worker {
         }
         // A step that only halts may be a shorter way to a known state, so the search must see it.
         successors.retain(|successor| {
-            successor.effect != Effect::Change
-                || store.find(&bytes[successor.bytes.clone()]).is_none()
+            successor.effect != Effect::Change || !store.contains(&bytes[successor.bytes.clone()])
         });
     }
 }

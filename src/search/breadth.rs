@@ -154,14 +154,14 @@ impl Walk<'_, '_> {
                         || !target.is_empty() && target == state,
                     effect == Effect::Change,
                 );
-                match store.find(state) {
+                match store.contains(state) {
                     // Such a state was reached from this level by a counted step, which is longer.
-                    Some(_) if wanted && !counted => at_once = Some(state.to_vec()),
-                    Some(_) => {}
-                    None if counted && level == max_steps => open = Some(Limit::Steps.into()),
-                    None if wanted && !counted => at_once = Some(state.to_vec()),
-                    None if store.len() as u64 >= max_states => stop = Some(Limit::States),
-                    None => {
+                    true if wanted && !counted => at_once = Some(state.to_vec()),
+                    true => {}
+                    false if counted && level == max_steps => open = Some(Limit::Steps.into()),
+                    false if wanted && !counted => at_once = Some(state.to_vec()),
+                    false if store.len() as u64 >= max_states => stop = Some(Limit::States),
+                    false => {
                         let added = store.add(state, next);
                         self.depth = self.depth.max(level + u64::from(counted));
                         found = found.or(wanted.then_some(added));

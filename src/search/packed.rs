@@ -12,7 +12,7 @@ use super::store::Layout;
 use crate::algebra::{Effect, Location, State, SymbolId, Value};
 use crate::engine::limits::Budget;
 use crate::engine::reference::Blocked;
-use crate::functional::finite::{Leaf, Node, Reader, World, is_finite};
+use crate::functional::finite::{self, Leaf, Node, Reader, World, is_finite};
 
 /// The most that making the diagrams may take before the plain space is used.
 const MAX_BYTES: usize = 16 << 20;
@@ -33,6 +33,8 @@ struct Field {
 #[derive(Clone)]
 struct Way {
     open: u32,
+    /// Where it is open and may change something.
+    active: u32,
     writes: Vec<(Field, u32)>,
     status: u32,
     /// The clauses that have not fired yet, with where they do.
@@ -48,8 +50,8 @@ pub struct Packed {
     /// Nodes as runs of numbers: a variable, and then a child for each of its values.
     code: Vec<u32>,
     ways: Vec<Way>,
-    /// Where no agent is stuck.
-    agents_well: u32,
+    /// Where a state is not stuck even without a successor: some way is open, and no agent is stuck.
+    well: u32,
     invariants: Vec<(String, u32)>,
     fired: Vec<bool>,
     /// The present state, as words and as one value number for each variable.
@@ -83,11 +85,11 @@ impl Packed {
             .iter()
             .map(|invariant| (invariant.name.clone(), reader.term(&invariant.term)))
             .collect();
-        let mut agents_well = Node::TRUE;
+        let mut well = any_open(&mut reader, &ways);
         for agent in ema.agent_rules().into_iter().filter(|_| !traits.asks) {
             let ways = reader.ways(agent);
-            let open = ways.iter().fold(Node::FALSE, |any, way| reader.diagrams.or(any, way.open));
-            agents_well = reader.diagrams.and(agents_well, open);
+            let open = any_open(&mut reader, &ways);
+            well = reader.diagrams.and(well, open);
         }
         ways.iter()
             .flat_map(|way| way.writes.keys())
@@ -96,14 +98,16 @@ impl Packed {
 
         let mut packed = Packed::laid_out(&reader, ema.clauses().len());
         let truth = [Value::Bool(false), Value::Bool(true)];
-        packed.agents_well = packed.flatten(&mut reader, agents_well, &truth);
+        packed.well = packed.flatten(&mut reader, well, &truth);
         packed.invariants = invariants
             .into_iter()
             .map(|(name, node)| (name, packed.flatten(&mut reader, node, &truth)))
             .collect();
         for way in ways {
+            let active = active(&mut reader, &way);
             let mut flat = Way {
                 open: packed.flatten(&mut reader, way.open, &truth),
+                active: packed.flatten(&mut reader, active, &truth),
                 writes: Vec::new(),
                 status: LEAF | KEEP,
                 marks: Vec::new(),
@@ -152,7 +156,7 @@ impl Packed {
             width: bit.div_ceil(8),
             code,
             ways,
-            agents_well: LEAF | 1,
+            well: LEAF,
             invariants,
             fired: vec![false; clauses],
             next: words.clone(),
@@ -196,6 +200,29 @@ impl Packed {
         done.insert(node, copied);
         copied
     }
+}
+
+fn any_open(reader: &mut Reader, ways: &[finite::Way]) -> Node {
+    ways.iter().fold(Node::FALSE, |any, way| reader.diagrams.or(any, way.open))
+}
+
+/// True where a way is open, and writes the status or changes another location.
+fn active(reader: &mut Reader, way: &finite::Way) -> Node {
+    let mut changes = Node::FALSE;
+    for (location, &new) in &way.writes {
+        let old = match location.symbol {
+            SymbolId::STATUS if !location.args.is_empty() => continue,
+            SymbolId::STATUS => Node::UNWRITTEN,
+            _ => reader.read(location),
+        };
+        let pair = [new, old].map(|node| reader.diagrams.expand(node));
+        let differs = reader.diagrams.zip(pair, &mut |diagrams, [new, old]| match () {
+            () if new == Node::UNWRITTEN || new == old => Some(Node::FALSE),
+            () => diagrams.as_leaf(new).and(diagrams.as_leaf(old)).map(|_| Node::TRUE),
+        });
+        changes = reader.diagrams.or(differs, changes);
+    }
+    reader.diagrams.and(changes, way.open)
 }
 
 /// An undefined status lets a run go on, as `go` does.
@@ -255,7 +282,7 @@ impl Space for Packed {
             width,
             code,
             ways,
-            agents_well,
+            well,
             invariants,
             fired,
             words,
@@ -277,23 +304,24 @@ impl Space for Packed {
         } else if matches!(status.get(words), 1 | 2) {
             return Ok(Finding::Halted);
         }
-        let (mut finding, is_well) = (Finding::Stuck, walk(code, values, *agents_well) == 1);
-        for way in ways.iter_mut().filter(|way| walk(code, values, way.open) == 1) {
-            if !way.marks.is_empty() {
+        let mut moved = false;
+        for way in ways {
+            if !way.marks.is_empty() && walk(code, values, way.open) == 1 {
                 way.marks.retain(|&(clause, node)| {
                     fired[clause] = fired[clause] || walk(code, values, node) == 1;
                     !fired[clause]
                 });
+            }
+            if walk(code, values, way.active) != 1 {
+                continue;
             }
             next.copy_from_slice(words);
             let changes = way.writes.iter().fold(false, |changes, &(field, node)| {
                 field.set(next, walk(code, values, node)) | changes
             });
             let halts = status.set(next, walk(code, values, way.status));
-            if changes || halts || is_well {
-                finding = Finding::Running;
-            }
             if changes || halts {
+                moved = true;
                 write(next, *width, out);
                 if emit(
                     out,
@@ -306,7 +334,7 @@ impl Space for Packed {
                 }
             }
         }
-        Ok(finding)
+        Ok(if moved || walk(code, values, *well) == 1 { Finding::Running } else { Finding::Stuck })
     }
 
     fn fired(&self) -> &[bool] {

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 /// How a state's bytes are laid out.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,13 +15,20 @@ pub enum Layout {
     Keyed,
 }
 
+enum Index {
+    /// The states' numbers.
+    Numbers(HashTable<u32>),
+    /// The states themselves, where each fits a word. That saves a lookup one trip to memory.
+    Words(FxHashSet<u64>),
+}
+
 pub struct Store {
     layout: Layout,
     bytes: Vec<u8>,
     /// Where each state ends, unless the layout is fixed.
     ends: Vec<usize>,
     parents: Vec<u32>,
-    index: HashTable<u32>,
+    index: Index,
 }
 
 impl Store {
@@ -31,7 +38,10 @@ impl Store {
             bytes: Vec::new(),
             ends: Vec::new(),
             parents: Vec::new(),
-            index: HashTable::new(),
+            index: match layout {
+                Layout::Fixed(..=8) => Index::Words(FxHashSet::default()),
+                _ => Index::Numbers(HashTable::new()),
+            },
         }
     }
 
@@ -53,17 +63,25 @@ impl Store {
         path
     }
 
-    #[inline]
-    pub fn find(&self, state: &[u8]) -> Option<u32> {
-        let wanted = key(self.layout, state);
-        self.index
-            .find(FxBuildHasher.hash_one(wanted), |&known| {
-                same(key(self.layout, self.get(known)), wanted)
-            })
-            .copied()
+    #[inline(always)]
+    pub fn contains(&self, state: &[u8]) -> bool {
+        match &self.index {
+            Index::Words(words) => words.contains(&word(state)),
+            Index::Numbers(_) => self.find(state).is_some(),
+        }
     }
 
-    /// Adds a state that [`Store::find`] does not know.
+    /// A state's number. Where states fit a word, this looks at each.
+    pub fn find(&self, state: &[u8]) -> Option<u32> {
+        let wanted = key(self.layout, state);
+        let is_it = |&known: &u32| key(self.layout, self.get(known)) == wanted;
+        match &self.index {
+            Index::Numbers(numbers) => numbers.find(FxBuildHasher.hash_one(wanted), is_it).copied(),
+            Index::Words(_) => (0..self.len() as u32).find(is_it),
+        }
+    }
+
+    /// Adds a state that it does not contain.
     pub fn add(&mut self, state: &[u8], parent: u32) -> u32 {
         let number = self.parents.len() as u32;
         self.bytes.extend_from_slice(state);
@@ -75,21 +93,32 @@ impl Store {
             FxBuildHasher
                 .hash_one(key(self.layout, slice(self.layout, &self.bytes, &self.ends, state)))
         };
-        self.index.insert_unique(hash(&number), number, hash);
+        match &mut self.index {
+            Index::Numbers(numbers) => _ = numbers.insert_unique(hash(&number), number, hash),
+            Index::Words(words) => _ = words.insert(word(state)),
+        }
         number
     }
 
     /// The bytes in use, with those that the index needs while it doubles.
     pub fn bytes(&self) -> usize {
-        self.bytes.len() + 8 * self.ends.len() + 4 * self.parents.len() + 18 * self.index.capacity()
+        let index = match &self.index {
+            Index::Numbers(numbers) => 18 * numbers.capacity(),
+            Index::Words(words) => 31 * words.capacity(),
+        };
+        self.bytes.len() + 8 * self.ends.len() + 4 * self.parents.len() + index
     }
 }
 
-/// `a == b`, without a call for the few bytes of a packed state.
+/// The bytes of a state that has at most eight, as one number.
 #[inline(always)]
-fn same(a: &[u8], b: &[u8]) -> bool {
-    let ends = |bytes: &[u8]| Some((*bytes.first_chunk::<4>()?, *bytes.last_chunk::<4>()?));
-    if (4..=8).contains(&a.len()) { a.len() == b.len() && ends(a) == ends(b) } else { a == b }
+fn word(state: &[u8]) -> u64 {
+    match (state.first_chunk(), state.last_chunk()) {
+        (Some(&low), Some(&high)) => {
+            u64::from(u32::from_le_bytes(high)) << 32 | u64::from(u32::from_le_bytes(low))
+        }
+        _ => state.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
 }
 
 #[inline]
