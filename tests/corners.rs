@@ -140,3 +140,17 @@ fn a_table_may_spell_the_empty_word_and_is_never_replaced_by_its_sheet() {
     ema(&format!("{test} -o {cases}")).exits(2).says("would replace");
     ema(&test).exits(0).says("2 of 2");
 }
+
+#[test]
+fn an_underscore_is_the_empty_word_of_markov_algorithms_with_dotted_arrows() {
+    let increment = "*1 -> 1*\n1* ->. 2\n_ -> *\n";
+    let result = ema_on(increment, "run - --format markov --input 11 --json").exits(0).result();
+    assert_eq!(result["state"]["w"], "12");
+}
+
+#[test]
+fn a_morphett_program_that_starts_only_in_wildcards_gets_a_warning() {
+    let program = "* * * * halt-reject\nq0 1 1 r q0\nq0 _ _ * halt-accept\n";
+    ema_on(program, "run - --input 11").exits(1).says("--start-state q0");
+    ema_on(program, "run - --input 11 --start-state q0").exits(0);
+}

@@ -15,9 +15,11 @@ fn explore(bench: &Bench, managers: u32) -> Result<Program> {
 fn stateright() -> Result<Program> {
     let target = repository("target/stateright");
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--release", "--quiet", "--locked", "--target-dir"]).arg(&target);
+    cargo
+        .args(["build", "--release", "--examples", "--quiet", "--locked", "--target-dir"])
+        .arg(&target);
     match cargo.current_dir(repository("benches/stateright")).status()?.success() {
-        true => Ok(Program::new(target.join("release/two-phase-commit"))),
+        true => Ok(Program::new(target.join("release/examples/two-phase-commit"))),
         false => Err("cargo cannot build benches/stateright".into()),
     }
 }

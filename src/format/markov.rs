@@ -101,8 +101,10 @@ fn settle_blanks(source: &str, lines: &mut [Line]) -> Option<Mistake> {
 }
 
 /// A side that is only `ε` or `λ` is empty, unless that is a letter of the input or a longer side.
+/// So is `_` in the dialect that writes `->.`.
 fn settle_empty_signs(lines: &mut [Line], input: &str) {
-    for sign in ["ε", "ϵ", "λ", "Λ"] {
+    let underscore = lines.iter().any(|line| line.rule.dotted_arrow).then_some("_");
+    for sign in ["ε", "ϵ", "λ", "Λ"].into_iter().chain(underscore) {
         let sides =
             lines.iter_mut().flat_map(|line| [&mut line.rule.pattern, &mut line.rule.replacement]);
         let sides: Vec<_> = sides.filter(|side| side.contains(sign)).collect();

@@ -101,7 +101,7 @@ impl Model {
                     _ => Mistake::new(
                         "this grammar has no start symbol, so `--input` is where it starts",
                     )
-                    .help("say where it should end with `ema derive --from U --word W`"),
+                    .help("use `ema derive --from U --word W`; for a Markov algorithm, give `--format markov`"),
                 }
                 .into())
             }

@@ -12,8 +12,9 @@ use crate::error::Error;
 use crate::family::rows::Letter;
 
 /// The ways to write the empty word.
-pub const EMPTY_SIGNS: [&str; 12] =
-    ["ε", "ϵ", "Є", "λ", "Λ", "eps", "epsilon", "lambda", "$", "~", "\"\"", "''"];
+pub const EMPTY_SIGNS: [&str; 16] = [
+    "ε", "ϵ", "Є", "λ", "Λ", "ɛ", "𝜀", "𝜖", "∈", "eps", "epsilon", "lambda", "$", "~", "\"\"", "''",
+];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Typed {

@@ -40,8 +40,9 @@ fn is_other_language(left: &str) -> bool {
 
 impl Marks {
     fn note(&mut self, line: &str, indented: bool) {
-        let is_directive =
-            ["%start", "%style", "%empty", "%comments"].iter().any(|name| line.starts_with(name));
+        let is_directive = ["%start", "% start ", "%style", "%empty", "%comments"]
+            .iter()
+            .any(|name| line.starts_with(name));
         if is_directive || header(line).is_some() {
             self.own = true;
             return;

@@ -113,7 +113,11 @@ impl<'a> Sheet<'a> {
 
     fn directive(&mut self, line: &'a str) -> Result<(), Mistake> {
         const NAMES: [&str; 4] = ["%start", "%style", "%empty", "%comments"];
-        let (name, value) = line.split_at(line.find(char::is_whitespace).unwrap_or(line.len()));
+        let (name, value) = match line.strip_prefix("% start ") {
+            // NLTK allows the blank.
+            Some(value) => ("%start", value),
+            None => line.split_at(line.find(char::is_whitespace).unwrap_or(line.len())),
+        };
         let value = if name == "%comments" { value.trim() } else { self.uncommented(value)? };
         let repeated = match name {
             "%start" => self.start.replace(value).is_some(),

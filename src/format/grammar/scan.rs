@@ -3,7 +3,7 @@
 use crate::error::{Mistake, Span};
 
 /// A longer arrow stands before those that it holds.
-const ARROWS: [&str; 9] = ["-->", "->", "::=", ":=", "=>", "→", "⟶", "⇒", "⟹"];
+const ARROWS: [&str; 11] = ["--->", "-->", "->", "::=", ":=", "==>", "=>", "→", "⟶", "⇒", "⟹"];
 
 /// The most bytes between quotes or brackets, so that a search for the closing one is short.
 const LONGEST_NAME: usize = 1000;

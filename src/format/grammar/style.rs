@@ -50,6 +50,14 @@ fn is_one_symbol(word: &str) -> bool {
         || EMPTY_SIGNS.contains(&word)
 }
 
+/// A capital and then at least three different small letters: `Noun`, and not `Abb`.
+fn is_capitalised_word(word: &str) -> bool {
+    let mut letters = word.chars();
+    letters.next().is_some_and(char::is_uppercase)
+        && letters.clone().all(char::is_lowercase)
+        && letters.collect::<BTreeSet<_>>().len() >= 3
+}
+
 /// A capital with a number, such as `S0` or `A_1`.
 fn is_numbered(word: &str) -> bool {
     let number = &word[compact_symbol(word).len()..];
@@ -76,7 +84,11 @@ impl<'a> Sheet<'a> {
             |word: &&str| !is_one_symbol(word) && heads.contains(word) && used.contains(word);
         let holds_a_variable = |word: &str| {
             let mut capitals = word.char_indices().filter(|pair| pair.1.is_uppercase());
+            let parts = word.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '-');
             capitals.any(|(at, _)| heads.contains(compact_symbol(&word[at..])))
+                || parts
+                    .filter(|part| part.len() < word.len())
+                    .any(|part| is_capitalised_word(part) && heads.contains(part))
         };
         let is_run = |word: &&str| match () {
             () if is_one_symbol(word) || is_name(word) => false,
@@ -90,8 +102,9 @@ impl<'a> Sheet<'a> {
         let has_bars = self.rights().any(|side| side.contains('|'));
         let starts_with_a_word =
             has_two_small_letters(first) && (has_bars || first.starts_with(char::is_uppercase));
+        let defines_a_word = self.lefts().any(|left| is_name(&left) && is_capitalised_word(left));
         match (name, run) {
-            _ if !has_blanks && !starts_with_a_word => Ok(Style::Compact),
+            _ if !has_blanks && !starts_with_a_word && !defines_a_word => Ok(Style::Compact),
             (_, None) => Ok(Style::Words),
             (None, Some(_)) => Ok(Style::Compact),
             (Some(name), Some(run)) => Err(self
@@ -110,23 +123,74 @@ impl<'a> Sheet<'a> {
         if self.style.is_some() || !self.lefts().all(is_variable) {
             return Ok(Vec::new());
         }
+        let symbols =
+            |side: &'a str| side.char_indices().map(move |(at, c)| (&side[..at], c, &side[at..]));
+        let on_the_right = || self.rights().flat_map(symbols);
+        let names: FxHashSet<&str> = numbered.iter().copied().collect();
+        let lengths: BTreeSet<usize> = names.iter().map(|name| name.len()).collect();
+        let names_at = |rest: &'a str| {
+            lengths
+                .iter()
+                .filter_map(move |&length| rest.get(..length))
+                .filter(|name| names.contains(name))
+        };
+        let mut doubtful = numbered.iter().filter(|left| heads.contains(compact_symbol(left)));
         if self.lefts().next().is_some_and(is_numbered) {
-            return Ok(numbered);
+            // `S0` is the start, so there is doubt only if `S` and `0` may stand side by side too.
+            let is_terminal = |(before, c, _): &(&str, char, &str)| {
+                c.is_ascii_digit()
+                    && !before
+                        .ends_with(|c: char| c.is_uppercase() || c.is_ascii_digit() || c == '_')
+            };
+            let digits: FxHashSet<char> =
+                on_the_right().filter(is_terminal).map(|symbol| symbol.1).collect();
+            let used: FxHashSet<&str> =
+                on_the_right().flat_map(|symbol| names_at(symbol.2)).collect();
+            let is_spelt = |left: &str| {
+                left[compact_symbol(left).len()..].chars().all(|c| digits.contains(&c))
+            };
+            return match doubtful.find(|left| used.contains(**left) && is_spelt(left)) {
+                Some(left) => Err(self.doubt_number(left)),
+                None => Ok(numbered),
+            };
         }
-        match numbered.iter().find(|left| heads.contains(compact_symbol(left))) {
-            None => Ok(Vec::new()),
-            Some(left) => Err(self
-                .mistake(
-                    left,
-                    format!("`{left}` could be one variable, or a variable and then terminals"),
-                )
-                .help(format!(
-                    "write `<{left}>` for one variable, or add the line `%style compact`"
-                ))),
+        if let Some(left) = doubtful.next() {
+            return Err(self.doubt_number(left));
         }
+        // An `A` that stands without a number is a variable itself, and `A0` is its context.
+        let capitals: FxHashSet<&str> = names.iter().map(|name| compact_symbol(name)).collect();
+        let is_bare = |rest: &'a str| {
+            capitals.contains(compact_symbol(rest)) && names_at(rest).next().is_none()
+        };
+        Ok(if on_the_right().any(|symbol| is_bare(symbol.2)) { Vec::new() } else { numbered })
+    }
+
+    fn doubt_number(&self, left: &str) -> Mistake {
+        self.mistake(
+            left,
+            format!("`{left}` could be one variable, or a variable and then terminals"),
+        )
+        .help(format!("write `<{left}>` for one variable, or add the line `%style compact`"))
+    }
+
+    /// Refuses the bars and quotes that word processors put in place of the plain ones.
+    fn check_look_alikes(&self) -> Result<(), Mistake> {
+        for (_, piece) in self.rights().flat_map(pieces).filter(|_| self.style.is_none()) {
+            let plain = match piece {
+                "∣" | "│" | "｜" | "ǀ" => '|',
+                "‘" => '\'',
+                "“" => '"',
+                _ => continue,
+            };
+            return Err(self
+                .mistake(piece, format!("this `{piece}` could be a terminal, or stand for `{plain}`"))
+                .help(format!("type `{plain}` in its place, or name the style, as in `%style compact`, for a terminal")));
+        }
+        Ok(())
     }
 
     pub fn spelling(&self) -> Result<Spelling<'a>, Mistake> {
+        self.check_look_alikes()?;
         let in_brackets = |find: fn(&str) -> Option<&str>, left: &'a str| {
             left.char_indices().filter_map(move |(at, _)| find(&left[at..]))
         };

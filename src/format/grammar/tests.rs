@@ -75,6 +75,22 @@ fn each_sample_is_read_as_meant_however_it_is_spaced_and_is_written_back() {
 }
 
 #[test]
+fn names_and_signs_are_told_without_blanks_to_help() {
+    for (source, expected) in [
+        ("S -> Subject\nSubject -> he", "S; S = Subject; Subject = 'he'"),
+        ("S -> Abb\nAbb -> bAb", "S; S = A 'b' 'b'; A 'b' 'b' = 'b' A 'b'"),
+        ("S -> Sabc | a b", "S; S = S 'a' 'b' 'c'; S = 'a' 'b'"),
+        ("S -> X1X10\nX1 -> a\nX10 -> b", "S; S = X1 X10; X1 = 'a'; X10 = 'b'"),
+        ("S -> A01\nA0 -> 0A\nA1 -> 1", "S; S = A '0' '1'; A '0' = '0' A; A '1' = '1'"),
+        ("S0 -> S\nS -> S1S1\nS1 -> a", "S0; S0 = S; S = S1 S1; S1 = 'a'"),
+        ("S ---> aA | ɛ\nA ==> ∈", "S; S = 'a' A; S = ; A = "),
+        ("% start B\nA -> 'a'\nB -> A", "B; A = 'a'; B = A"),
+    ] {
+        assert_eq!(reading(source), expected);
+    }
+}
+
+#[test]
 fn the_models_derive_their_words_and_no_others() {
     for (name, word, is_derived) in [
         ("anbncn.grammar", "aaabbbccc", true),
@@ -108,6 +124,10 @@ fn what_is_doubtful_or_unsupported_is_named_at_its_line() {
         ("S -> a#comment", 1, "a comment or be a terminal"),
         ("1. S -> a", 1, "the rule's number"),
         ("S -> NP b\nNP -> aSb", 2, "one symbol or several"),
+        ("Expr->Term|Expr+Term\nTerm->x", 1, "one symbol or several"),
+        ("S0 -> S\nS -> 0S0 | 1S1 | ε", 1, "one variable, or a variable and then terminals"),
+        ("S -> aSb ∣ ab", 1, "stand for `|`"),
+        ("S -> ‘a’ S | ‘b’", 1, "stand for `'`"),
         ("S -> A1\nA -> a\nA1 -> b", 3, "one variable, or"),
         ("S ->\n | a", 2, "an empty alternative"),
         ("%strat S\nS -> a", 1, "unknown directive"),

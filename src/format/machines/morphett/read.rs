@@ -170,6 +170,14 @@ fn start(text: &str, rules: &Rules, states: &mut Numbering, warnings: &mut Warni
             });
             states.of(first)
         }
+        _ if !rules.contains_key(&Some("0")) => {
+            if let Some(first) = rules.keys().flatten().next() {
+                let message = "only the rules for `*` apply in state `0`, where the run starts";
+                let help = format!("to start here, give `--start-state {first}`");
+                warnings.add(|| Mistake::at(span_of(text, first), message).help(help));
+            }
+            states.of("0")
+        }
         _ => states.of("0"),
     }
 }
