@@ -154,3 +154,18 @@ fn a_morphett_program_that_starts_only_in_wildcards_gets_a_warning() {
     ema_on(program, "run - --input 11").exits(1).says("--start-state q0");
     ema_on(program, "run - --input 11 --start-state q0").exits(0);
 }
+
+#[test]
+fn check_stays_within_its_memory_on_nested_quantifiers() {
+    let model = counter("if all i in 0..1000: all j in 0..1000: i + j >= x then accept", "");
+    ema_on(&model, "check - --max-memory 2M").exits(0).says("--max-memory");
+}
+
+#[test]
+fn a_compiled_seq_gives_the_reference_engines_state() {
+    let model = r#"Ema(dynamic: {"x": "Nat = 0", "y": "Nat = 0", "f": "Nat -> Nat = 0"}, functional: Rules([
+        "seq x := x + 1; f(x mod 7) := f(y) + x; y := f(3) mod 5 end, if x = 30000 then accept"]))"#;
+    let [auto, reference] = ["auto", "reference"]
+        .map(|engine| ema_on(model, &format!("run - --json --engine {engine}")).exits(0).result());
+    assert_eq!((&auto["state"], &auto["steps"]), (&reference["state"], &json!("30001")));
+}

@@ -36,4 +36,7 @@ pub use table::Table;
 pub use term::{Binder, Domain, Quantifier, Term, TermKind, Var};
 pub use value::{Foreign, Value};
 #[cfg(feature = "compiled")]
-pub use {cells::Cells, rule::Switch};
+pub use {
+    cells::{Cells, Digit},
+    rule::Switch,
+};

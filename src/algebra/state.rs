@@ -9,6 +9,9 @@ use super::table::Table;
 use super::term::SymbolId;
 use super::value::Value;
 
+/// What looking for unreachable atoms takes, for each atom.
+const COLLECTION_BYTES: usize = 56;
+
 /// The interpretation of one symbol.
 #[derive(Clone, Debug, PartialEq)]
 #[repr(u8)]
@@ -148,13 +151,15 @@ impl State {
         undo
     }
 
-    /// About how many bytes its dynamic part holds.
+    /// About how many bytes its dynamic part holds, with the room to collect its atoms.
     pub fn bytes(&self) -> usize {
         let own = |slot: &Slot| match slot {
             Slot::Constant(value) => value.heap_bytes(),
             Slot::Table(table) => table.bytes(),
             Slot::Static(_) | Slot::Defined(_) => 0,
         };
-        self.slots.iter().map(|slot| size_of::<Slot>() + own(slot)).sum()
+        let atoms = |slot: &Slot| if let Slot::Table(table) = slot { table.atoms() } else { 0 };
+        let collecting = COLLECTION_BYTES * self.slots.iter().map(atoms).max().unwrap_or(0);
+        self.slots.iter().map(|slot| size_of::<Slot>() + own(slot)).sum::<usize>() + collecting
     }
 }

@@ -1,15 +1,21 @@
 //! A function that differs from one value at finitely many points.
 //!
 //! Points that lie close together are cells of one growing array, a byte each where the result
-//! sort is small. Far points go to a hash map. Compiled code works on the same array in place.
+//! sort is small, and row after row for several arguments. Far points go to a hash map.
+//! Compiled code works on the same array in place.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::cells::{Args, Cells, Layout};
-use super::sort::{SortId, Sorts};
+use super::sort::{Scalar, SortId, Sorts};
 use super::value::Value;
+
+/// An array may have this many cells however few are in use.
+const SHORT: usize = 1 << 16;
+/// A longer one grows over gaps only while it has a point for so many bytes.
+const BYTES_A_POINT: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -23,6 +29,10 @@ pub struct Table {
     heap_bytes: usize,
     /// Whether a cell may hold a mark, or another code that is not [`Cells::PLAIN`].
     gaps: bool,
+    /// What [`Table::is_in_use`] has found at the high end and the low, since the array last grew.
+    ends_in_use: [Option<bool>; 2],
+    /// How many points the map must have before wider rows are tried again.
+    widen_at: usize,
 }
 
 impl Table {
@@ -39,6 +49,8 @@ impl Table {
             cells,
             map: FxHashMap::default(),
             heap_bytes: 0,
+            ends_in_use: [None; 2],
+            widen_at: 0,
         }
     }
 
@@ -104,6 +116,34 @@ impl Table {
             }
         }
         self.set_in_map(args, value);
+        if self.layout.as_ref().is_some_and(|layout| layout.index(args).is_none()) {
+            self.widen_rows();
+        }
+    }
+
+    /// Lays the points out anew with room around them, if they are dense enough for that.
+    /// Rows grow by a fixed share, and tries that fail get rarer, so the cost for each point is constant.
+    pub fn widen_rows(&mut self) -> bool {
+        const EDGE: i64 = Cells::FAR / 2;
+        let is_due = |layout: &&Layout| layout.is_open() && self.map.len() >= self.widen_at;
+        let Some(old) = self.layout.as_ref().filter(is_due) else { return false };
+        let wider = old.widened(self.unordered_points().map(|point| point.0));
+        let Some((layout, rows, _)) = wider.filter(|(layout, rows, count)| {
+            let most = SHORT.max(count * BYTES_A_POINT / self.width()) as u64;
+            layout != old
+                && -EDGE < rows.start
+                && rows.end < EDGE
+                && rows.end.abs_diff(rows.start) <= most
+        }) else {
+            self.widen_at = 2 * self.map.len() + self.cells.len() / 64 + 1;
+            return false;
+        };
+        let mut wide = self.emptied(self.otherwise.clone());
+        (wide.layout, wide.start, wide.widen_at) = (Some(layout), rows.start, usize::MAX);
+        wide.cells.widen(0, (rows.end - rows.start) as usize, Cells::encode(&self.otherwise));
+        self.unordered_points().for_each(|(args, value)| wide.set(&args, value));
+        *self = Table { widen_at: wide.map.len(), ..wide };
+        true
     }
 
     fn set_in_map(&mut self, args: &[Value], value: Value) {
@@ -119,7 +159,25 @@ impl Table {
 
     /// Grows the array to hold `index` if that keeps it dense enough, and gives that cell's place.
     fn cover(&mut self, index: i64) -> Option<usize> {
-        self.grow(index, self.cells.len().min(1 << 20) + 64 + 16 * self.map.len())
+        let (near, far) = (64 + 16 * self.map.len(), self.cells.len().min(1 << 20));
+        self.grow(index, near)
+            .or_else(|| self.is_in_use(index).then(|| self.grow(index, near + far))?)
+    }
+
+    /// Whether the array is short, or well used at the end that faces `index`.
+    fn is_in_use(&mut self, index: i64) -> bool {
+        let (length, part, low) = (self.cells.len(), self.cells.len() / 8, index < self.start);
+        let in_use = self.ends_in_use[usize::from(low)].unwrap_or_else(|| {
+            let end = if low { 0..3 * part } else { length - part..length };
+            let needed = end.len() * self.width() / BYTES_A_POINT;
+            length < SHORT || self.marked(end).nth(needed).is_some()
+        });
+        *self.ends_in_use[usize::from(low)].insert(in_use)
+    }
+
+    /// The bytes of a cell.
+    fn width(&self) -> usize {
+        if self.is_narrow() { 1 } else { 8 }
     }
 
     /// Grows the array to hold `index` if that is at most `gap` cells away.
@@ -136,7 +194,7 @@ impl Table {
             // Growing downwards moves every cell, so it is done in larger steps.
             let padded = |gap: i64, part: i64| if gap > 0 { gap + length / part + 8 } else { 0 };
             let (before, after) = (padded(before, 4), padded(after, 16));
-            self.start = start - before;
+            (self.start, self.ends_in_use) = (start - before, [None; 2]);
             self.cells.widen(before as usize, after as usize, Cells::encode(&self.otherwise));
             self.absorb_map();
         }
@@ -183,14 +241,34 @@ impl Table {
 
     /// The points that differ from the `else` value, in the order of their arguments.
     pub fn points(&self) -> impl Iterator<Item = (Args, Value)> {
-        let mut far: Vec<_> = self.map.iter().collect();
-        far.sort_unstable_by(|a, b| a.0.cmp(b.0));
-        let mut far = far.into_iter().map(|(args, value)| (args.clone(), value.clone())).peekable();
+        // Most callers want only the first points, so the others are sorted when their turn comes.
+        let mut first: Vec<_> = self.map.iter().collect();
+        let mut later = Vec::new();
+        if first.len() > 2 * SHORT {
+            first.select_nth_unstable_by_key(2 * SHORT, |point| point.0);
+            later = first.split_off(2 * SHORT);
+        }
+        let far = [first, later].into_iter().flat_map(|mut part| {
+            part.sort_unstable_by_key(|point| point.0);
+            part
+        });
+        let mut far = far.map(|(args, value)| (args.clone(), value.clone())).peekable();
         let mut near = self.marked(0..self.cells.len()).filter_map(|at| self.point(at)).peekable();
         std::iter::from_fn(move || match (near.peek(), far.peek()) {
             (Some(a), Some(b)) if b.0 < a.0 => far.next(),
             _ => near.next().or_else(|| far.next()),
         })
+    }
+
+    fn unordered_points(&self) -> impl Iterator<Item = (Args, Value)> {
+        let near = self.marked(0..self.cells.len()).filter_map(|at| self.point(at));
+        near.chain(self.map.iter().map(|(args, value)| (args.clone(), value.clone())))
+    }
+
+    /// How many atoms the array has cells for.
+    pub fn atoms(&self) -> usize {
+        let over_atoms = |layout: &Layout| layout.first == Scalar::Atom && layout.digits.is_empty();
+        if self.layout.as_ref().is_some_and(over_atoms) { self.cells.len() } else { 0 }
     }
 
     /// The arguments of the last of [`Table::points`].
@@ -211,13 +289,14 @@ impl Table {
             cells,
             map: FxHashMap::default(),
             heap_bytes: 0,
+            ends_in_use: [None; 2],
+            widen_at: 0,
         }
     }
 
     /// About how many bytes it holds, with the room that its next growth needs.
     pub fn bytes(&self) -> usize {
-        let width = if self.is_narrow() { 1 } else { 8 };
-        self.cells.len() * width / 4 * 5
+        self.cells.len() * self.width() / 4 * 5
             + 3 * self.map.capacity() * size_of::<(Args, Value)>()
             + self.heap_bytes
     }
@@ -248,17 +327,60 @@ impl Table {
     /// Tries to make the array hold `index` for a reader, and says whether it does. A long array
     /// grows only where its end is in use, so reading an endless blank stretch takes no memory.
     pub fn reach(&mut self, index: i64) -> bool {
-        const SHORT: usize = 1 << 16;
-        let length = self.cells.len();
-        let end = || if index < self.start { 0..SHORT / 2 } else { length - SHORT / 2..length };
-        self.cell(index).is_some()
-            || (length < SHORT || self.marked(end()).next().is_some())
-                && self.grow(index, SHORT).is_some()
+        self.cell(index).is_some() || self.is_in_use(index) && self.grow(index, SHORT).is_some()
     }
 }
 
 impl PartialEq for Table {
     fn eq(&self, other: &Table) -> bool {
         self.otherwise == other.otherwise && self.points().eq(other.points())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    fn table(args: &[SortId]) -> Table {
+        Table::new(&Sorts::default(), args, SortId::INT, Value::Int(0))
+    }
+
+    #[test]
+    fn a_table_of_several_numbers_holds_what_a_map_holds() {
+        for seed in 0..40 {
+            let (mut random, arity) = (fastrand::Rng::with_seed(seed), 2 + seed as usize % 2);
+            let (mut table, mut map) = (table(&vec![SortId::INT; arity]), BTreeMap::new());
+            for reach in (0..300).map(|turn| 1 + turn / (1 + seed as i64 % 9)) {
+                let far = [i64::MIN, i64::MAX, 1 << 40, -(1 << 61)];
+                let arg = |_| match random.u16(..400) {
+                    0 => Value::Int(far[random.usize(..far.len())]),
+                    _ => Value::Int(random.i64(-reach..=reach)),
+                };
+                let args: Args = (0..arity).map(arg).collect();
+                let value = Value::Int([0, 1, -7, Cells::SPILLED][random.usize(..4)]);
+                assert_eq!(table.get(&args), map.get(&args).cloned().unwrap_or(Value::Int(0)));
+                table.set(&args, value.clone());
+                map.insert(args, value);
+            }
+            map.retain(|_, value| *value != Value::Int(0));
+            assert!(table.points().eq(map), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn memory_is_in_proportion_to_the_points_however_they_lie() {
+        let bytes_a_point = |place: &dyn Fn(i64) -> Vec<i64>| {
+            let mut table = table(&vec![SortId::NAT; place(0).len()]);
+            for n in 0..40_000 {
+                table.set(&place(n).into_iter().map(Value::Int).collect::<Args>(), Value::Int(1));
+            }
+            table.bytes() / table.count()
+        };
+        assert!(bytes_a_point(&|n| vec![n * n]) < 2 * BYTES_A_POINT);
+        assert!(bytes_a_point(&|n| vec![n, n]) < 2 * BYTES_A_POINT);
+        assert!(bytes_a_point(&|n| vec![n / 200, n % 200]) < 24);
+        assert!(bytes_a_point(&|n| vec![n % 200, n / 200]) < 24);
     }
 }

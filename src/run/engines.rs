@@ -18,11 +18,16 @@ use crate::engine::reference::Reference;
 use crate::error::Error;
 use crate::family::turing::{OneTape, WindowTm};
 use crate::load::Model;
+#[cfg(feature = "compiled")]
+use crate::{algebra::RuleKind, functional::symbolic::plain};
 
 /// How long one engine runs before the others are looked at.
 const SLICE: Duration = Duration::from_millis(20);
 /// The steps that every run first takes in the reference engine.
 const FIRST_STEPS: u64 = 4096;
+/// A run is compiled after this time, however few steps it has taken.
+#[cfg(feature = "compiled")]
+const SLOW: Duration = Duration::from_millis(250);
 /// The accelerated engine gets one part in this many of the time, while it is behind.
 const SHARE: u32 = 25;
 /// The effort that it gets at first: about the time that compiling would take.
@@ -55,9 +60,11 @@ pub struct Stepper<'a> {
     reference: Reference<'a>,
     pub at: Position,
     #[cfg(feature = "compiled")]
-    code: Option<Compiled<'a>>,
+    code: Option<Compiled>,
     /// The step at which to compile.
     compile_at: Option<u64>,
+    #[cfg(feature = "compiled")]
+    began: Instant,
     stride: u64,
 }
 
@@ -83,7 +90,9 @@ impl<'a> Stepper<'a> {
             #[cfg(feature = "compiled")]
             code: None,
             compile_at,
-            stride: FIRST_STEPS,
+            #[cfg(feature = "compiled")]
+            began: Instant::now(),
+            stride: 1,
         }
     }
 
@@ -98,16 +107,32 @@ impl<'a> Stepper<'a> {
         None
     }
 
+    /// Compiles once the run has taken as many steps as that costs, or its steps prove slow.
+    #[cfg(feature = "compiled")]
+    fn compile_when_due(&mut self) {
+        let (ema, is_slow) = (&self.model.ema, self.began.elapsed() > SLOW);
+        let Some(first) = self.compile_at.take_if(|first| *first <= self.at.steps || is_slow)
+        else {
+            return;
+        };
+        let worth = compiled::compile_cost(ema);
+        if first > 0 && self.at.steps < worth && !is_slow {
+            self.compile_at = Some(worth);
+        } else if compiled::refusal(ema).is_none() {
+            // Machine code knows no `seq`. Writing one out could give new atoms other names.
+            let mut has_seq = false;
+            ema.walk(&mut |rule| has_seq |= matches!(rule.kind(), RuleKind::Seq(_)));
+            let flat = (has_seq && !ema.traits().creates)
+                .then(|| plain(ema, &self.budget.within(SLOW, 64 << 20)).ok())
+                .flatten();
+            self.code =
+                Compiled::new(flat.as_ref().unwrap_or(ema), &self.at.state, self.budget).ok();
+        }
+    }
+
     fn slice(&mut self, until: u64) -> Option<End> {
         #[cfg(feature = "compiled")]
-        if let Some(first) = self.compile_at.take_if(|first| *first <= self.at.steps) {
-            let worth = compiled::compile_cost(&self.model.ema);
-            if first > 0 && self.at.steps < worth {
-                self.compile_at = Some(worth);
-            } else if compiled::refusal(&self.model.ema).is_none() {
-                self.code = Compiled::new(&self.model.ema, &self.at.state, self.budget).ok();
-            }
-        }
+        self.compile_when_due();
         let began = Instant::now();
         let until = until
             .min(self.at.steps.saturating_add(self.stride))

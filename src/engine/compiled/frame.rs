@@ -14,6 +14,8 @@ pub const ENTRY: usize = 2;
 /// The symbol whose array did not hold an index, or 0; and that index.
 pub const MISSED: usize = 3;
 pub const MISSED_INDEX: usize = 4;
+/// In place of that index: a further argument was outside its digit.
+pub const MISSED_DIGIT: i64 = Cells::FAR;
 /// 1 if the log holds all the updates of the next step.
 pub const LOGGED: usize = 5;
 pub const NEXT_ATOM: usize = 6;
@@ -84,6 +86,11 @@ pub fn load(frame: &mut [i64], plan: &mut Plan, state: &mut State) -> bool {
             }
             (Home::Array { .. }, _) => {
                 let table = table(state, symbol).expect("an array belongs to a table");
+                let digits = table.layout().map_or(&[][..], |layout| &layout.digits);
+                if place.digits != digits {
+                    (place.digits, place.pinned, place.misses) = (digits.to_vec(), None, 0);
+                    holds = false;
+                }
                 let ends = place.pinned.map(|pinned| [pinned.lo as i64, pinned.hi as i64]);
                 if !ends.into_iter().flatten().all(|end| table.reach(end)) {
                     plan.scatter(symbol);

@@ -5,14 +5,22 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
 use smallvec::SmallVec;
 
+use super::emitter::Emitter;
 use super::frame::{self, Service};
 use super::path::{Fact, Span, Word, Write};
 use super::plan::Home;
 use super::translator::Translator;
-use crate::algebra::{Args, Cells, Definition, Op, Slot, SymbolId, Term};
+use crate::algebra::{Args, Cells, Definition, Digit, Op, Slot, SymbolId, Term};
 
 /// An index that is known to lie here is not tested: the array is made to hold it beforehand.
 const PINNED: Span = Span::new(-(1 << 10), 1 << 14);
+
+/// Leaves, and says which array did not hold which index.
+fn miss(code: &mut Emitter, symbol: SymbolId, index: Word) -> Option<()> {
+    code.store(frame::MISSED_INDEX, index);
+    code.store(frame::MISSED, Word::known(symbol.0.into()));
+    code.leave()
+}
 
 impl Translator<'_> {
     /// Goes on where the arguments fit their sorts, and gives their codes.
@@ -51,13 +59,13 @@ impl Translator<'_> {
 
     /// For an array, goes on where it holds the location, and gives the cell's index.
     pub fn locate(&mut self, symbol: SymbolId, args: &[Word]) -> Option<Word> {
-        let layout = self.state.table(symbol).and_then(|table| table.layout());
-        let (Home::Array { .. }, Some(layout)) = (self.plan[symbol].home, layout) else {
-            return Some(Word::ZERO);
-        };
+        let Home::Array { .. } = self.plan[symbol].home else { return Some(Word::ZERO) };
         let mut index = args[0];
-        for (&arg, &(_, least, size)) in args[1..].iter().zip(&layout.digits) {
+        for (&arg, Digit { least, size, .. }) in
+            args[1..].iter().zip(self.plan[symbol].digits.clone())
+        {
             let digit = self.code.calculate(Op::Sub, arg, Word::known(least))?;
+            self.test_digit(symbol, digit, size)?;
             let row = self.code.calculate(Op::Mul, index, Word::known(size))?;
             index = self.code.calculate(Op::Add, row, digit)?;
         }
@@ -87,14 +95,26 @@ impl Translator<'_> {
         let length = self.array_word(frame::length(symbol));
         let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, place, length);
         let missed = self.code.cold_block();
-        self.code.aside(missed, |code| {
-            code.store(frame::MISSED_INDEX, index);
-            code.store(frame::MISSED, Word::known(symbol.0.into()));
-            code.leave::<()>()
-        });
+        self.code.aside(missed, |code| miss(code, symbol, index));
         self.code.check(inside, true, missed);
         self.code.narrow(index, Span::new(-Cells::FAR, Cells::FAR));
         self.code.path.learn(Fact::Covered(symbol), index);
+    }
+
+    /// Goes on where a digit is in `0..size`.
+    fn test_digit(&mut self, symbol: SymbolId, digit: Word, size: i64) -> Option<()> {
+        let (span, range) = (self.code.span(digit), Span::new(0, size - 1));
+        if span.meet(range).is_empty() {
+            return miss(&mut self.code, symbol, Word::known(frame::MISSED_DIGIT));
+        } else if !span.within(range) {
+            let [value, size] = [digit, Word::known(size)].map(|word| self.code.value(word));
+            let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, value, size);
+            let missed = self.code.cold_block();
+            self.code.aside(missed, |code| miss(code, symbol, Word::known(frame::MISSED_DIGIT)));
+            self.code.check(inside, true, missed);
+            self.code.narrow(digit, range);
+        }
+        Some(())
     }
 
     /// The address of a cell, in two parts.

@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::path::Span;
 use crate::algebra::{
-    Cells, Ema, RuleKind, Slot, SortId, SortKind, Sorts, State, SymbolId, Term, TermKind, deep,
+    Cells, Digit, Ema, RuleKind, Slot, SortId, SortKind, Sorts, State, SymbolId, Term, TermKind,
+    deep,
 };
 
 /// The most arguments of a function that compiled code reads or writes.
@@ -74,6 +75,10 @@ pub struct Place {
     pub gaps: bool,
     /// The cells that are used without a test of the bounds. The array holds them on entry.
     pub pinned: Option<Span>,
+    /// How an array's further arguments are numbered.
+    pub digits: Vec<Digit>,
+    /// How often in quick succession its array could not be made to hold a location.
+    pub misses: u32,
 }
 
 impl Place {
@@ -171,12 +176,12 @@ pub fn fitting(sorts: &Sorts, sort: SortId) -> Span {
     }
 }
 
-fn first_place(ema: &Ema, symbol: SymbolId, slot: &Slot) -> Place {
+fn first_place(ema: &Ema, state: &State, symbol: SymbolId) -> Place {
     let (sorts, declared) = (ema.sorts(), &ema.signature[symbol]);
     let codes = fitting(sorts, declared.result).meet(Span::PLAIN);
     let scalar = |sort: &SortId| sorts.scalar(*sort).is_some();
     let coded = declared.args.iter().chain([&declared.result]).all(scalar);
-    let (home, gaps) = match slot {
+    let (home, gaps) = match &state.slots[symbol.index()] {
         _ if !coded || codes.is_empty() || declared.args.len() > MAX_ARGS => (Home::Outside, true),
         Slot::Constant(value) if declared.role.is_dynamic() && symbol != SymbolId::STATUS => {
             (Home::Memory, !codes.contains(Cells::encode(value)))
@@ -185,7 +190,8 @@ fn first_place(ema: &Ema, symbol: SymbolId, slot: &Slot) -> Place {
         Slot::Table(table) => table_home(table),
         Slot::Static(table) => table_home(table),
     };
-    Place { home, codes, gaps, pinned: None }
+    let digits = state.table(symbol).and_then(|table| Some(table.layout()?.digits.clone()));
+    Place { home, codes, gaps, pinned: None, digits: digits.unwrap_or_default(), misses: 0 }
 }
 
 fn table_home(table: &crate::algebra::Table) -> (Home, bool) {
@@ -198,7 +204,7 @@ fn table_home(table: &crate::algebra::Table) -> (Home, bool) {
 impl Plan {
     pub fn new(ema: &Ema, state: &State, stride: i64) -> Plan {
         let signature = &ema.signature;
-        let places = signature.ids().zip(&state.slots).map(|(id, slot)| first_place(ema, id, slot));
+        let places = signature.ids().map(|symbol| first_place(ema, state, symbol));
         let mut plan = Plan {
             places: places.collect(),
             controls: Vec::new(),

@@ -6,8 +6,6 @@
 
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
-
 use super::frame;
 use super::native::{Code, Compiler, Host, MAX_LOG};
 use super::plan::{Plan, refusal};
@@ -15,7 +13,7 @@ use super::region::{self, Controls, REGION_SIZE};
 use crate::algebra::{Cells, Effect, Ema, State, SymbolId, Update};
 use crate::engine::end::{End, Position};
 use crate::engine::limits::Budget;
-use crate::engine::reference::Reference;
+use crate::engine::reference::{Reference, Stuck};
 
 /// Compiling one instruction takes about as long as this many steps of the reference engine.
 const INSTRUCTION_COST: u64 = 20;
@@ -52,8 +50,8 @@ struct Entry {
 }
 
 /// A model as machine code, for the static inputs of the state that it was made with.
-pub struct Compiled<'a> {
-    ema: &'a Ema,
+pub struct Compiled {
+    ema: Ema,
     compiler: Compiler,
     plan: Plan,
     frame: Vec<i64>,
@@ -71,27 +69,26 @@ pub struct Compiled<'a> {
     /// The steps that the reference engine has yet to take in this turn, and the next turn's length.
     owed: u64,
     turn: u64,
-    misses: FxHashMap<SymbolId, u32>,
     /// How many steps the machine code has taken.
     pub(super) native_steps: u64,
 }
 
-impl<'a> Compiled<'a> {
+impl Compiled {
     /// Compiles the steps around `state`, or says why it cannot.
-    pub fn new(ema: &'a Ema, state: &State, budget: &Budget) -> Result<Compiled<'a>, String> {
+    pub fn new(ema: &Ema, state: &State, budget: &Budget) -> Result<Compiled, String> {
         Compiled::tuned(ema, state, budget, Tuning { stride: 8, allowance: Duration::from_secs(1) })
     }
 
     pub(super) fn tuned(
-        ema: &'a Ema,
+        ema: &Ema,
         state: &State,
         budget: &Budget,
         Tuning { stride, allowance }: Tuning,
-    ) -> Result<Compiled<'a>, String> {
+    ) -> Result<Compiled, String> {
         refusal(ema).map_or(Ok(()), Err)?;
         let plan = Plan::new(ema, state, stride);
         let mut compiled = Compiled {
-            ema,
+            ema: ema.clone(),
             compiler: Compiler::new()?,
             frame: frame::blank(&plan),
             plan,
@@ -107,7 +104,6 @@ impl<'a> Compiled<'a> {
             allowance,
             owed: 0,
             turn: 1,
-            misses: FxHashMap::default(),
             native_steps: 0,
         };
         if budget.check(0).is_ok() {
@@ -165,7 +161,7 @@ impl<'a> Compiled<'a> {
         let (first, entries) = (self.controls.insert_full(control).0, &self.entries);
         let region = region::translate(
             &self.compiler,
-            (self.ema, state, &mut self.plan),
+            (&self.ema, state, &mut self.plan),
             &mut self.controls,
             first,
             |control| entries.get(control).is_some_and(Option::is_some),
@@ -261,12 +257,9 @@ impl<'a> Compiled<'a> {
 
     /// Takes the step whose updates are in the log, if it is an ordinary one.
     fn apply_log(&self, state: &mut State) -> bool {
-        let mut values = FxHashMap::with_capacity_and_hasher(self.log.len(), Default::default());
         let ordinary = self.log.len() < MAX_LOG
             && state.effect(&self.log) == Effect::Change
-            && self.log.iter().all(|update| {
-                *values.entry(&update.location).or_insert(&update.value) == &update.value
-            });
+            && Stuck::clash(&self.log).is_none();
         if ordinary {
             state.apply(&self.log);
         }
@@ -280,11 +273,15 @@ impl<'a> Compiled<'a> {
             (SymbolId(self.frame[frame::MISSED] as u32), self.frame[frame::MISSED_INDEX]);
         let Some(table) = frame::table(state, symbol) else { return false };
         let ends = [index.saturating_sub(frame::MARGIN), index.saturating_add(frame::MARGIN)];
-        if ends.into_iter().all(|end| table.reach(end)) {
+        let mended = match index {
+            frame::MISSED_DIGIT => table.widen_rows(),
+            _ => ends.into_iter().all(|end| table.reach(end)),
+        };
+        if mended {
             self.unchecked = 0;
             return true;
         }
-        let misses = self.misses.entry(symbol).or_default();
+        let misses = &mut self.plan.places[symbol.index()].misses;
         *misses = if taken < 1 << 12 { *misses + 1 } else { 0 };
         if *misses < MISSES {
             // The next misses should come soon, so that the matter is settled.

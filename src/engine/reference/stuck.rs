@@ -20,6 +20,14 @@ pub enum Stuck {
     NoOption,
 }
 
+/// Whether the locations of each symbol come in ascending order, as those of most `forall`s do.
+fn is_ascending(updates: &[Update]) -> bool {
+    let mut last = FxHashMap::default();
+    updates.iter().all(|Update { location, .. }| {
+        last.insert(location.symbol, &location.args).is_none_or(|before| *before < location.args)
+    })
+}
+
 impl Stuck {
     /// Two updates that give one location different values, if there are any.
     #[inline(always)]
@@ -41,6 +49,8 @@ impl Stuck {
                 .iter()
                 .enumerate()
                 .find_map(|(at, b)| Some((updates[..at].iter().find(|a| differ(a, b))?, b)))
+        } else if is_ascending(updates) {
+            None
         } else {
             let mut first = FxHashMap::default();
             updates

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::compose::{passed, plain, recursive_rules};
-use super::path::{World, too_many};
+use super::path::{World, stopped, too_many};
 use crate::algebra::{
     Binder, Domain, Ema, Role, Rule, RuleKind, Term, TermKind, Value, deep, number,
 };
@@ -13,6 +13,8 @@ use crate::error::Error;
 
 /// The most nodes that are looked at, with every bounded variable spelt out.
 const MAX_NODES: usize = 20_000_000;
+/// About what a term of the witness takes, with its text.
+const TERM_BYTES: usize = 500;
 /// The most values of one variable.
 const MAX_VALUES: usize = 100_000;
 
@@ -105,6 +107,9 @@ struct Walker<'a> {
 
 impl Walker<'_> {
     fn count(&mut self, nodes: usize) -> Result<(), Error> {
+        if (self.nodes + nodes) >> 12 != self.nodes >> 12 {
+            self.world.budget.check(self.witness.len() * TERM_BYTES).map_err(stopped)?;
+        }
         self.nodes += nodes;
         if self.nodes > MAX_NODES { too_many("nodes of a witness", MAX_NODES) } else { Ok(()) }
     }

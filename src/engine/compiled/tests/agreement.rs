@@ -210,6 +210,9 @@ fn scattered_points_and_long_loops_run_as_machine_code() {
     for rules in [
         "f(t * 1000003) := f((t - 1) * 1000003) + 1",
         "g(t mod 5, t mod 7) := g(t mod 7, t mod 5) + 1",
+        "g(t div 30, t mod 30) := g(t div 30 - 1, t mod 30 + 1) + 1",
+        "g(-(t mod 9), -(t div 9)) := g(t mod 9, 3 - t div 9) + t",
+        "g(t, t * t) := g(t - 1, (t - 1) * (t - 1)) + g(t, 100)",
         "forall i in 0..40 do f(i) := (f(i + 1) + t) mod 9 end",
         "if some i in 2..t: t mod i = 0 then f(0) := f(0) + 1 end",
     ] {
@@ -247,10 +250,12 @@ fn ending(text: &str, limits: &Limits) -> (Option<End>, Position) {
 fn an_endless_run_stops_at_each_limit() {
     let dynamic = r#""t": "Nat = 0", "f": "Nat -> Nat = 0""#;
     let memory = Limits { max_memory: Some(4 << 20), ..Limits::default() };
-    for rules in ["f(t) := 1, t := t + 1", "f(t * 1000003) := 1, t := t + 1"] {
+    for rules in
+        ["f(t) := 1, t := t + 1", "f(t * 1000003) := 1, t := t + 1", "f(t * t) := 1, t := t + 1"]
+    {
         let (end, at) = ending(&model(dynamic, rules), &memory);
         assert_eq!(end, Some(Limit::Memory.into()));
-        assert!(at.state.bytes() < 32 << 20);
+        assert!(at.state.bytes() < 32 << 20 && at.steps > 4_000, "{rules}");
     }
     let time = Limits { timeout: Some(Duration::from_millis(200)), ..memory };
     for rules in ["t := t + 1 + f(t)", "if all i in 0..t * 1000000000: i >= 0 then t := t + 1"] {
