@@ -129,7 +129,7 @@ impl Table {
         let Some(old) = self.layout.as_ref().filter(is_due) else { return false };
         let wider = old.widened(self.unordered_points().map(|point| point.0));
         let Some((layout, rows, _)) = wider.filter(|(layout, rows, count)| {
-            let most = SHORT.max(count * BYTES_A_POINT / self.width()) as u64;
+            let most = ((count + 16) * BYTES_A_POINT / self.width()) as u64;
             layout != old
                 && -EDGE < rows.start
                 && rows.end < EDGE
@@ -312,6 +312,11 @@ impl Table {
     /// The index of the first cell, and the array. A spilled cell must change through `set`.
     pub fn array(&mut self) -> (i64, &mut Cells) {
         (self.start, &mut self.cells)
+    }
+
+    /// The length of the array, if no point lies outside it.
+    pub fn cells_if_dense(&self) -> Option<usize> {
+        self.map.is_empty().then(|| self.cells.len())
     }
 
     /// False only if every cell of the array holds a [`Cells::PLAIN`] code.

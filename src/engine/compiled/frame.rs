@@ -78,6 +78,7 @@ pub fn table(state: &mut State, symbol: SymbolId) -> Option<&mut Table> {
 pub fn load(frame: &mut [i64], plan: &mut Plan, state: &mut State) -> bool {
     let mut holds = true;
     for symbol in (0..plan.places.len() as u32).map(SymbolId) {
+        holds &= !plan.follow_table(state, symbol);
         let place = &mut plan.places[symbol.index()];
         let gaps = match (place.home, &state.slots[symbol.index()]) {
             (Home::Control(_) | Home::Register(_) | Home::Memory, Slot::Constant(value)) => {
@@ -86,11 +87,6 @@ pub fn load(frame: &mut [i64], plan: &mut Plan, state: &mut State) -> bool {
             }
             (Home::Array { .. }, _) => {
                 let table = table(state, symbol).expect("an array belongs to a table");
-                let digits = table.layout().map_or(&[][..], |layout| &layout.digits);
-                if place.digits != digits {
-                    (place.digits, place.pinned, place.misses) = (digits.to_vec(), None, 0);
-                    holds = false;
-                }
                 let ends = place.pinned.map(|pinned| [pinned.lo as i64, pinned.hi as i64]);
                 if !ends.into_iter().flatten().all(|end| table.reach(end)) {
                     plan.scatter(symbol);

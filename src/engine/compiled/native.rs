@@ -11,10 +11,11 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
+use smallvec::SmallVec;
 
 use super::frame::{self, Service};
 use super::plan::Plan;
-use crate::algebra::{Args, Cells, ClauseId, Location, Signature, State, SymbolId, Update};
+use crate::algebra::{Cells, ClauseId, Location, Signature, State, SymbolId, Update, Value};
 
 /// The most updates in the log. A step with more goes to the reference engine.
 pub const MAX_LOG: usize = 1 << 20;
@@ -124,7 +125,11 @@ impl Drop for Code {
 }
 
 /// Runs a service on the host and the location that the frame names.
-fn serve(frame: *const i64, symbol: i64, service: impl FnOnce(&mut Host, Location) -> i64) -> i64 {
+fn serve(
+    frame: *const i64,
+    symbol: i64,
+    service: impl FnOnce(&mut Host, SymbolId, &[Value]) -> i64,
+) -> i64 {
     // SAFETY: only code inside `Code::run` calls a service, with its own frame, which is longer
     // than this. The host's address is that of a borrow which `run` holds and does not use.
     let (host, codes) = unsafe {
@@ -133,25 +138,27 @@ fn serve(frame: *const i64, symbol: i64, service: impl FnOnce(&mut Host, Locatio
     };
     let (symbol, signature) = (SymbolId(symbol as u32), host.signature);
     let scalars = signature[symbol].args.iter().filter_map(|&sort| signature.sorts.scalar(sort));
-    let args: Args = scalars.zip(codes).map(|(scalar, &code)| scalar.decode(code)).collect();
-    service(host, Location { symbol, args })
+    let args: SmallVec<[Value; 4]> =
+        scalars.zip(codes).map(|(scalar, &code)| scalar.decode(code)).collect();
+    service(host, symbol, &args)
 }
 
 extern "C" fn get(frame: *const i64, symbol: i64, _: i64) -> i64 {
-    serve(frame, symbol, |host, location| Cells::encode(&host.state.at(&location)))
+    serve(frame, symbol, |host, symbol, args| Cells::encode(&host.state.get(symbol, args)))
 }
 
 extern "C" fn set(frame: *const i64, symbol: i64, code: i64) -> i64 {
-    serve(frame, symbol, |host, Location { symbol, args }| {
-        host.state.set(symbol, &args, frame::decode(host.signature, host.plan, symbol, code));
+    serve(frame, symbol, |host, symbol, args| {
+        host.state.set(symbol, args, frame::decode(host.signature, host.plan, symbol, code));
         0
     })
 }
 
 extern "C" fn log(frame: *const i64, symbol: i64, code: i64) -> i64 {
-    serve(frame, symbol, |host, location| {
+    serve(frame, symbol, |host, symbol, args| {
         if host.log.len() < MAX_LOG {
-            let value = frame::decode(host.signature, host.plan, location.symbol, code);
+            let value = frame::decode(host.signature, host.plan, symbol, code);
+            let location = Location { symbol, args: args.into() };
             host.log.push(Update { location, value, clause: ClauseId::default() });
         }
         0

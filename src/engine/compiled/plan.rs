@@ -1,6 +1,6 @@
 //! Where compiled code keeps each symbol, and what it assumes of its values.
 //!
-//! The plan starts from the best case that the state allows, and only ever gives assumptions up.
+//! The plan starts from the best case that the state allows, and gives assumptions up as they fail.
 
 use std::cmp::Reverse;
 
@@ -79,6 +79,8 @@ pub struct Place {
     pub digits: Vec<Digit>,
     /// How often in quick succession its array could not be made to hold a location.
     pub misses: u32,
+    /// How long its array was when that was last tried afresh.
+    pub cells: usize,
 }
 
 impl Place {
@@ -191,7 +193,15 @@ fn first_place(ema: &Ema, state: &State, symbol: SymbolId) -> Place {
         Slot::Static(table) => table_home(table),
     };
     let digits = state.table(symbol).and_then(|table| Some(table.layout()?.digits.clone()));
-    Place { home, codes, gaps, pinned: None, digits: digits.unwrap_or_default(), misses: 0 }
+    Place {
+        home,
+        codes,
+        gaps,
+        pinned: None,
+        digits: digits.unwrap_or_default(),
+        misses: 0,
+        cells: 0,
+    }
 }
 
 fn table_home(table: &crate::algebra::Table) -> (Home, bool) {
@@ -234,6 +244,26 @@ impl Plan {
             }
         }
         plan
+    }
+
+    /// Starts afresh with a function whose rows have been widened, or whose scattered points have
+    /// come to fill a much longer array. Says whether it did.
+    pub fn follow_table(&mut self, state: &State, symbol: SymbolId) -> bool {
+        let place = &mut self.places[symbol.index()];
+        let Some(table) = state.table(symbol).filter(|_| place.home != Home::Outside) else {
+            return false;
+        };
+        let Some(layout) = table.layout() else { return false };
+        let cells = table.cells_if_dense().unwrap_or(0);
+        if layout.digits == place.digits
+            && (place.home != Home::Scattered || cells <= 2 * place.cells)
+        {
+            return false;
+        }
+        (place.home, place.gaps) = table_home(table);
+        (place.digits, place.pinned, place.misses, place.cells) =
+            (layout.digits.clone(), None, 0, cells);
+        true
     }
 
     /// Gives up a function's array.

@@ -10,7 +10,7 @@ use super::frame;
 use super::native::{Code, Compiler, Host, MAX_LOG};
 use super::plan::{Plan, refusal};
 use super::region::{self, Controls, REGION_SIZE};
-use crate::algebra::{Cells, Effect, Ema, State, SymbolId, Update};
+use crate::algebra::{Cells, Effect, Ema, RuleKind, State, SymbolId, TermKind, Update};
 use crate::engine::end::{End, Position};
 use crate::engine::limits::Budget;
 use crate::engine::reference::{Reference, Stuck};
@@ -76,7 +76,12 @@ pub struct Compiled {
 impl Compiled {
     /// Compiles the steps around `state`, or says why it cannot.
     pub fn new(ema: &Ema, state: &State, budget: &Budget) -> Result<Compiled, String> {
-        Compiled::tuned(ema, state, budget, Tuning { stride: 8, allowance: Duration::from_secs(1) })
+        // What is left of a stride goes to the reference engine, which a step with a loop cannot afford.
+        let mut loops = false;
+        ema.walk(&mut |rule| loops |= matches!(rule.kind(), RuleKind::Forall { .. }));
+        ema.step().walk_terms(&mut |term| loops |= matches!(term.kind(), TermKind::Quantified(..)));
+        let stride = if loops { 1 } else { 8 };
+        Compiled::tuned(ema, state, budget, Tuning { stride, allowance: Duration::from_secs(1) })
     }
 
     pub(super) fn tuned(

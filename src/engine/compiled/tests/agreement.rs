@@ -213,6 +213,7 @@ fn scattered_points_and_long_loops_run_as_machine_code() {
         "g(t div 30, t mod 30) := g(t div 30 - 1, t mod 30 + 1) + 1",
         "g(-(t mod 9), -(t div 9)) := g(t mod 9, 3 - t div 9) + t",
         "g(t, t * t) := g(t - 1, (t - 1) * (t - 1)) + g(t, 100)",
+        "f(t * 4999 mod 1009 * 20) := f(t mod 1009 * 20) + 1",
         "forall i in 0..40 do f(i) := (f(i + 1) + t) mod 9 end",
         "if some i in 2..t: t mod i = 0 then f(0) := f(0) + 1 end",
     ] {
