@@ -14,8 +14,8 @@ use tempfile::TempDir;
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Each row runs its programs at least this often, and on until it has taken this many seconds.
-const LEAST_RUNS: usize = 3;
-const SECONDS: f64 = 4.0;
+const LEAST_RUNS: usize = 5;
+const SECONDS: f64 = 8.0;
 const MOST_RUNS: usize = 200;
 
 /// A command line.

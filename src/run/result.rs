@@ -1,7 +1,6 @@
 //! The result of a run.
 
 use num_bigint::BigUint;
-use serde_json::{Map, Value as Json};
 use strum::{Display, EnumString, VariantNames};
 
 use super::options::Engine;
@@ -129,10 +128,6 @@ impl Run {
 
     /// The line that `ema run --json` prints.
     pub fn to_json(&self) -> String {
-        Json::from(self.json()).to_string()
-    }
-
-    pub(crate) fn json(&self) -> Map<String, Json> {
         let fields = [
             ("outcome", Some(self.outcome.to_string().into())),
             ("reason", Some(self.reason.clone().into())),
@@ -142,12 +137,11 @@ impl Run {
             ("states", self.states.map(|states| states.to_string().into())),
             ("order", self.order.as_ref().map(Order::json)),
         ];
-        let mut object = fields
+        let object = fields
             .into_iter()
             .filter_map(|(name, value)| Some((name.to_owned(), value?)))
             .collect();
-        self.snapshot().add_to(&mut object);
-        object
+        self.snapshot().after_fields(object)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 
 use crate::algebra::{Location, Signature, State, SymbolId, Table, Value};
@@ -127,15 +128,18 @@ impl Snapshot {
 
     /// The `state` field of the JSON results.
     pub(crate) fn state_json(&self) -> Json {
-        let shown = |shown: &Shown| match shown {
-            Shown::Constant(value) => json!(value),
-            Shown::Function(points) => points.iter().cloned().collect(),
-        };
-        self.symbols.iter().map(|(name, value)| (name.as_str(), shown(value))).collect()
+        json!(StateField(&self.symbols))
     }
 
-    /// Adds `state` and a family's fields to a JSON result.
-    pub(crate) fn add_to(&self, object: &mut Map<String, Json>) {
+    /// The text of a JSON result: the given fields, a family's, and `state`.
+    pub(crate) fn after_fields(&self, mut object: Map<String, Json>) -> String {
+        #[derive(Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            object: Map<String, Json>,
+            state: StateField<'a>,
+        }
+
         let tapes = self.tapes.iter().map(|tape| {
             json!({"head": tape.head.to_string(), "text": tape.text, "start": tape.start.to_string(), "nonblank": tape.nonblank.to_string()})
         });
@@ -146,10 +150,31 @@ impl Snapshot {
             ("word", self.word.as_deref().map(Json::from)),
             ("stack", self.stack.as_deref().map(Json::from)),
             ("truncated", Some(self.truncated.into())),
-            ("state", Some(self.state_json())),
         ];
         object
             .extend(fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
+        serde_json::to_string(&Whole { object, state: StateField(&self.symbols) })
+            .expect("every key is a string")
+    }
+}
+
+/// The symbols as JSON. It is written straight out, since a tree of many points is large.
+struct StateField<'a>(&'a [(String, Shown)]);
+
+impl Serialize for StateField<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        struct Interpretation<'a>(&'a Shown);
+        impl Serialize for Interpretation<'_> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                match self.0 {
+                    Shown::Constant(value) => value.serialize(serializer),
+                    Shown::Function(points) => {
+                        serializer.collect_map(points.iter().map(|(args, value)| (args, value)))
+                    }
+                }
+            }
+        }
+        serializer.collect_map(self.0.iter().map(|(name, shown)| (name, Interpretation(shown))))
     }
 }
 

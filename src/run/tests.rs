@@ -8,7 +8,8 @@ use crate::load::Model;
 fn result(model: &Model, engine: Engine, max_steps: u64) -> Json {
     let mut options = RunOptions { engine, ..RunOptions::default() };
     options.limits.max_steps = Some(max_steps.into());
-    let mut object = model.run(&options).unwrap().json();
+    let mut object: serde_json::Map<_, _> =
+        serde_json::from_str(&model.run(&options).unwrap().to_json()).unwrap();
     object.shift_remove("engine");
     object.into()
 }

@@ -13,20 +13,28 @@ use super::store::Store;
 use crate::algebra::Effect;
 
 /// The states of one share. Fewer do not pay for a thread, except that tests should reach this code.
-const SHARE: u32 = if cfg!(test) { 4 } else { 2048 };
+const SHARE: u32 = if cfg!(test) { 4 } else { 4096 };
 /// A worker leaves the rest of its share to the search once it holds this many bytes.
-const MAX_BYTES: usize = 1 << 20;
+const MAX_BYTES: usize = 4 << 20;
 /// One thread stores the new states, so more workers than this gain nothing.
 const MAX_WORKERS: usize = 8;
 
 struct Successor {
     /// Where it stands in the worker's bytes.
-    bytes: Range<usize>,
+    bytes: Range<u32>,
     from: u32,
     effect: Effect,
     accepted: bool,
 }
 
+impl Successor {
+    fn state<'b>(&self, bytes: &'b [u8]) -> &'b [u8] {
+        &bytes[self.bytes.start as usize..self.bytes.end as usize]
+    }
+}
+
+/// Aligned, so that two threads never write to one cache line.
+#[repr(align(128))]
 struct Worker {
     space: Packed,
     bytes: Vec<u8>,
@@ -37,11 +45,12 @@ struct Worker {
 impl Worker {
     fn expand(&mut self, store: &Store, share: Range<u32>) {
         let Worker { space, bytes, findings, successors } = self;
+        space.move_to_this_thread();
         bytes.clear();
         successors.clear();
         for from in share {
             let expanded = space.expand(store.get(from), 0, &mut |state, effect, accepted| {
-                let place = bytes.len()..bytes.len() + state.len();
+                let place = bytes.len() as u32..(bytes.len() + state.len()) as u32;
                 successors.push_back(Successor { bytes: place, from, effect, accepted });
                 bytes.extend_from_slice(state);
                 ControlFlow::Continue(())
@@ -54,7 +63,7 @@ impl Worker {
         }
         // A step that only halts may be a shorter way to a known state, so the search must see it.
         successors.retain(|successor| {
-            successor.effect != Effect::Change || !store.contains(&bytes[successor.bytes.clone()])
+            successor.effect != Effect::Change || !store.contains(successor.state(bytes))
         });
     }
 }
@@ -101,7 +110,7 @@ impl Ahead {
         let worker = &mut self.workers[((state - self.given.start) / SHARE) as usize];
         let (_, finding) = worker.findings.pop_front_if(|found| found.0 == state)?;
         while let Some(successor) = worker.successors.pop_front_if(|next| next.from == state)
-            && emit(&worker.bytes[successor.bytes], successor.effect, successor.accepted)
+            && emit(successor.state(&worker.bytes), successor.effect, successor.accepted)
                 .is_continue()
         {}
         Some(finding)

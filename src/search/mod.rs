@@ -6,6 +6,7 @@
 //! [`rewriting`] has the shortcuts that hold for every grammar.
 
 mod ahead;
+mod bits;
 mod breadth;
 mod codec;
 mod packed;

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::bits::{Field, KEEP, LEAF, walk, write};
 use super::space::{Emit, Finding, Problem, Space};
 use super::store::Layout;
 use crate::algebra::{Effect, Location, State, SymbolId, Value};
@@ -17,18 +18,6 @@ use crate::functional::finite::{self, Leaf, Node, Reader, World, is_finite};
 /// The most that making the diagrams may take before the plain space is used.
 const MAX_BYTES: usize = 16 << 20;
 const MAX_TIME: Duration = Duration::from_millis(500);
-/// A diagram's node with this bit is a leaf, and the other bits are its result.
-const LEAF: u32 = 1 << 31;
-/// The result that leaves a location as it is.
-const KEEP: u32 = !LEAF;
-
-/// Where a variable's value number stands in a state's words.
-#[derive(Clone, Copy)]
-struct Field {
-    word: usize,
-    shift: u32,
-    mask: u64,
-}
 
 #[derive(Clone)]
 struct Way {
@@ -47,7 +36,7 @@ pub struct Packed {
     variables: Vec<(Location, Vec<Value>, Field)>,
     status: Field,
     width: usize,
-    /// Nodes as runs of numbers: a variable, and then a child for each of its values.
+    /// The nodes of all diagrams.
     code: Vec<u32>,
     ways: Vec<Way>,
     /// Where a state is not stuck even without a successor: some way is open, and no agent is stuck.
@@ -66,11 +55,18 @@ impl Packed {
         let (ema, traits) = (problem.ema, problem.ema.traits());
         (problem.packs && is_finite(&ema.signature) && !traits.shares && problem.script.is_none())
             .then_some(())?;
+        // Most models never hold an undefined value, and need no test for one.
         let budget = budget.within(MAX_TIME, MAX_BYTES);
-        let mut world = World::new(&ema.signature, &budget).ok()?;
+        Packed::build(problem, false, &budget).or_else(|| Packed::build(problem, true, &budget))
+    }
+
+    /// Unless `partial`, it fails for a model that starts with an undefined value or can store one.
+    fn build(problem: Problem, partial: bool, budget: &Budget) -> Option<Packed> {
+        let (ema, traits) = (problem.ema, problem.ema.traits());
+        let mut world = World::new(&ema.signature, budget).ok()?;
         (world.start, world.partial, world.fixes_inputs, world.marks_clauses) =
-            (problem.start.clone(), true, true, true);
-        let mut reader = Reader::new(&world, None, &budget);
+            (problem.start.clone(), partial, true, true);
+        let mut reader = Reader::new(&world, None, budget);
         let ways = reader.ways(ema.dispatched());
         // An invariant may read `status`, which the reader takes to be `go`.
         let mut reads_status = false;
@@ -97,6 +93,10 @@ impl Packed {
             .for_each(|at| _ = reader.variable(at.clone()));
 
         let mut packed = Packed::laid_out(&reader, ema.clauses().len());
+        let is_held = |(at, values, _): &(Location, Vec<Value>, Field)| {
+            values.contains(&problem.start.at(at))
+        };
+        packed.variables.iter().all(is_held).then_some(())?;
         let truth = [Value::Bool(false), Value::Bool(true)];
         packed.well = packed.flatten(&mut reader, well, &truth);
         packed.invariants = invariants
@@ -110,6 +110,7 @@ impl Packed {
                 active: packed.flatten(&mut reader, active, &truth),
                 writes: Vec::new(),
                 status: LEAF | KEEP,
+
                 marks: Vec::new(),
             };
             for (location, node) in way.writes {
@@ -117,6 +118,11 @@ impl Packed {
                     _ if location.symbol != SymbolId::STATUS => {
                         let (_, values, field) =
                             packed.variables[reader.variable(location)].clone();
+                        // What it is elsewhere does not matter, and may take a long walk to learn.
+                        let node = reader.diagrams.choose(active, node, Node::UNWRITTEN);
+                        let expanded = reader.diagrams.expand(node);
+                        (partial || !reader.diagrams.parts(expanded).0.contains(&Node::UNDEF))
+                            .then_some(())?;
                         flat.writes.push((field, packed.flatten(&mut reader, node, &values)));
                     }
                     Some(clause) => flat
@@ -125,9 +131,16 @@ impl Packed {
                     None => flat.status = packed.flatten(&mut reader, node, &STATUSES),
                 }
             }
+
             packed.ways.push(flat);
         }
         reader.diagrams.check().ok().map(|()| packed)
+    }
+
+    /// Allocates the small buffers anew, away from those that other threads write to.
+    pub fn move_to_this_thread(&mut self) {
+        (self.words, self.next) = (self.words.clone(), self.next.clone());
+        (self.values, self.out) = (self.values.clone(), self.out.clone());
     }
 
     fn laid_out(reader: &Reader, clauses: usize) -> Packed {
@@ -227,36 +240,6 @@ fn active(reader: &mut Reader, way: &finite::Way) -> Node {
 
 /// An undefined status lets a run go on, as `go` does.
 const STATUSES: [Value; 4] = [Value::GO, Value::ACC, Value::REJ, Value::Undef];
-
-#[inline]
-fn walk(code: &[u32], values: &[u32], mut node: u32) -> u32 {
-    while node & LEAF == 0 {
-        node = code[node as usize + 1 + values[code[node as usize] as usize] as usize];
-    }
-    node & !LEAF
-}
-
-impl Field {
-    #[inline]
-    fn get(self, words: &[u64]) -> u32 {
-        (words[self.word] >> self.shift & self.mask) as u32
-    }
-
-    /// Says whether that changed it.
-    #[inline]
-    fn set(self, words: &mut [u64], value: u32) -> bool {
-        let flips = if value == KEEP { 0 } else { u64::from(self.get(words) ^ value) };
-        words[self.word] ^= flips << self.shift;
-        flips != 0
-    }
-}
-
-#[inline]
-fn write(words: &[u64], width: usize, out: &mut Vec<u8>) {
-    out.clear();
-    words.iter().for_each(|word| out.extend_from_slice(&word.to_le_bytes()));
-    out.truncate(width);
-}
 
 impl Space for Packed {
     fn layout(&self) -> Layout {

@@ -50,13 +50,14 @@ fn random_finite_model(random: &mut Rng) -> String {
         )
     };
     let options: Vec<String> = (0..random.u8(2..5)).map(|_| option(random)).collect();
+    let start = pick(random, &["[1, 2, 0]", "[1, 2, 0]", "[1, 2, 0]", "[1, 2]"]);
     let agents = (0..).zip(&options).map(|(name, rules)| format!(r#""{name}": {rules}"#));
     let functional = match random.u8(..3) {
         0 => format!("Agents({{{}}})", agents.collect::<String>()),
         _ => format!("Choice([{}])", options.concat()),
     };
     format!(
-        r#"Ema(sorts: {{"R": Range(0, 2)}}, dynamic: {{"x": "R = 0", "y": "R = 1", "f": "R -> R = [1, 2, 0]"}},
+        r#"Ema(sorts: {{"R": Range(0, 2)}}, dynamic: {{"x": "R = 0", "y": "R = 1", "f": "R -> R = {start}"}},
         functional: {functional}, invariants: {{"some": "{}"}})"#,
         pick(
             random,
