@@ -91,7 +91,7 @@ fn searched(ema: &Ema, states: u64) -> Option<Option<usize>> {
 
 #[test]
 fn random_members_of_the_classes_make_both_round_trips() {
-    for seed in 0..72 {
+    for seed in 0..120 {
         let text = model(seed, KINDS[seed as usize % 3], seed % 2 == 0);
         let report =
             round_trip::<Automaton>(&read_ema(&text).unwrap(), None, &Budget::default()).unwrap();

@@ -73,7 +73,7 @@ fn random_machine(random: &mut Rng) -> WindowTm {
 
 #[test]
 fn random_members_of_the_class_make_both_round_trips() {
-    for seed in 0..56 {
+    for seed in 0..120 {
         let text = model(seed, Kind::Turing(1 + seed as usize % 2), seed % 3 == 0);
         let report = round_trip::<WindowTm>(&read(&text), None, &Budget::default()).unwrap();
         assert_eq!(report.identical(), Some(true), "{text}\n{:#?}", report.checks);
