@@ -177,7 +177,6 @@ impl Rule {
         }
     }
 
-    /// Marks the line of the source file, counted from 1, for messages. Parts inherit it.
     /// Iteration ends once a round changes nothing. If the guard still holds, the loop is endless.
     pub fn repeat_while(guard: Term, body: Rule, line: u32) -> Rule {
         let endless = Rule::fail_because("a `while` never ends, since its body changes nothing");
@@ -186,6 +185,7 @@ impl Rule {
         Rule::from(RuleKind::Seq(stages.map(|stage| stage.at_line(line)).into())).at_line(line)
     }
 
+    /// Marks the line of the source file, counted from 1, for messages. Parts inherit it.
     pub fn at_line(mut self, line: u32) -> Rule {
         Arc::make_mut(&mut self.0).line = line;
         self

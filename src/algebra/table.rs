@@ -12,6 +12,10 @@ use super::cells::{Args, Cells, Layout};
 use super::sort::{Scalar, SortId, Sorts};
 use super::value::Value;
 
+/// No array is grown for an index this far from 0, so its padding stays within [`Cells::FAR`].
+const EDGE: i64 = Cells::FAR / 2;
+/// How many far points are sorted before the first is given: more than a result shows.
+const FIRST_SORTED: usize = 1 << 17;
 /// An array may have this many cells however few are in use.
 const SHORT: usize = 1 << 16;
 /// A longer one grows over gaps only while it has a point for so many bytes.
@@ -124,7 +128,6 @@ impl Table {
     /// Lays the points out anew with room around them, if they are dense enough for that.
     /// Rows grow by a fixed share, and tries that fail get rarer, so the cost for each point is constant.
     pub fn widen_rows(&mut self) -> bool {
-        const EDGE: i64 = Cells::FAR / 2;
         let is_due = |layout: &&Layout| layout.is_open() && self.map.len() >= self.widen_at;
         let Some(old) = self.layout.as_ref().filter(is_due) else { return false };
         let wider = old.widened(self.unordered_points().map(|point| point.0));
@@ -183,7 +186,6 @@ impl Table {
     /// Grows the array to hold `index` if that is at most `gap` cells away.
     /// It grows by a fixed share at least, so the cost for each cell is constant.
     fn grow(&mut self, index: i64, gap: usize) -> Option<usize> {
-        const EDGE: i64 = Cells::FAR / 2;
         if self.cell(index).is_none() && self.layout.is_some() && (-EDGE..EDGE).contains(&index) {
             let length = self.cells.len() as i64;
             let start = if length == 0 && index.abs() > 32 { index } else { self.start };
@@ -244,9 +246,9 @@ impl Table {
         // Most callers want only the first points, so the others are sorted when their turn comes.
         let mut first: Vec<_> = self.map.iter().collect();
         let mut later = Vec::new();
-        if first.len() > 2 * SHORT {
-            first.select_nth_unstable_by_key(2 * SHORT, |point| point.0);
-            later = first.split_off(2 * SHORT);
+        if first.len() > FIRST_SORTED {
+            first.select_nth_unstable_by_key(FIRST_SORTED, |point| point.0);
+            later = first.split_off(FIRST_SORTED);
         }
         let far = [first, later].into_iter().flat_map(|mut part| {
             part.sort_unstable_by_key(|point| point.0);

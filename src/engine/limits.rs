@@ -4,6 +4,7 @@
 //! runs that share a process do not charge each other.
 
 use std::fmt;
+use std::num::NonZero;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -156,4 +157,9 @@ impl Budget {
             progress(done);
         }
     }
+}
+
+/// How many threads to use: as many as were asked for, or one for each core.
+pub fn threads(jobs: Option<NonZero<usize>>) -> usize {
+    jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
 }

@@ -3,14 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use serde::de::{MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
 use serde_json::Value as Json;
 
 use super::end::Move;
 use super::environment::{CHOICES, Entry, Environment, Query, Round, read_entry};
 use crate::algebra::{Location, Signature, Value};
 use crate::error::{Error, Mistake};
+use crate::lang::ron::Map;
 
 /// The lines of an `--env` file, checked against a model.
 #[derive(Clone, Debug)]
@@ -138,31 +137,9 @@ fn read_line(signature: &Signature, text: &str) -> Result<Line, Mistake> {
     Ok(line)
 }
 
-/// A JSON object with all its entries, since a map would hide a key that is given twice.
-struct Entries(Vec<(String, Json)>);
-
-impl<'de> Deserialize<'de> for Entries {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Entries, D::Error> {
-        struct InOrder;
-        impl<'de> Visitor<'de> for InOrder {
-            type Value = Entries;
-
-            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-                f.write_str("an object")
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entries, A::Error> {
-                let entries = std::iter::from_fn(|| map.next_entry().transpose());
-                entries.collect::<Result<_, _>>().map(Entries)
-            }
-        }
-        deserializer.deserialize_map(InOrder)
-    }
-}
-
 /// The rounds of a line of JSON: a list of objects from queries to replies, or one such object.
 pub fn read_rounds(text: &str) -> Result<Vec<Round>, Mistake> {
-    let rounds = serde_json::from_str::<Vec<Entries>>(text)
+    let rounds = serde_json::from_str::<Vec<Map<Json, String>>>(text)
         .or_else(|_| serde_json::from_str(text).map(|only| vec![only]))
         .map_err(|_| Mistake::new("a round is an object from queries to replies"))?;
     let entry = |(key, value): (String, Json)| match value {
@@ -173,7 +150,7 @@ pub fn read_rounds(text: &str) -> Result<Vec<Round>, Mistake> {
         Json::Null => Ok((key, "undef".into())),
         _ => Err(Mistake::new(format!("write the reply to `{key}` as a string"))),
     };
-    rounds.into_iter().map(|round| round.0.into_iter().map(entry).collect()).collect()
+    rounds.into_iter().map(|round| round.into_all().into_iter().map(entry).collect()).collect()
 }
 
 impl Environment for Script {

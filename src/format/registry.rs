@@ -25,18 +25,21 @@ pub fn named(name: &str) -> Option<&'static Format> {
 /// lines with arrows are a Markov algorithm.
 pub fn detect(text: &str, extension: &str) -> Result<&'static Format, Mistake> {
     let scores: Vec<Likeness> = FORMATS.iter().map(|format| (format.likeness)(text)).collect();
+    let best = scores.iter().copied().max().unwrap_or(Likeness::No);
+    let has_extension =
+        |format: &Format| format.extensions.contains(&extension.to_lowercase().as_str());
+    let score =
+        |of: &Format| FORMATS.iter().position(|format| format.name == of.name).map(|at| scores[at]);
     // In a dialect that we do not read, an algorithm would pass for a grammar and get its verdicts.
-    if markov::FORMAT.extensions.contains(&extension.to_lowercase().as_str())
-        && (markov::FORMAT.likeness)(text) > Likeness::No
-        && scores.iter().max() == Some(&(grammar::FORMAT.likeness)(text))
+    if has_extension(&markov::FORMAT)
+        && score(&markov::FORMAT) > Some(Likeness::No)
+        && score(&grammar::FORMAT) == Some(best)
     {
         return Ok(&markov::FORMAT);
     }
-    let best = scores.iter().copied().max().unwrap_or(Likeness::No);
     let tied: Vec<&Format> =
         FORMATS.iter().zip(scores).filter(|pair| pair.1 == best).map(|pair| *pair.0).collect();
-    let by_extension =
-        tied.iter().find(|format| format.extensions.contains(&extension.to_lowercase().as_str()));
+    let by_extension = tied.iter().find(|format| has_extension(format));
     match (&tied[..], by_extension) {
         ([only], _) | (_, Some(only)) => Ok(only),
         ([a, b, ..], _) if best > Likeness::No => {

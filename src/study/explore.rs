@@ -7,6 +7,7 @@ use strum::Display;
 
 use crate::algebra::{ClauseId, Role, Rule, RuleKind, State, SymbolId};
 use crate::engine::end::{End, Move};
+use crate::engine::limits;
 use crate::engine::script::script_line;
 use crate::error::{Error, Mistake};
 use crate::load::Model;
@@ -145,8 +146,7 @@ impl Model {
                 .into());
         }
         let start = self.start(&budget).map_err(|limit| Error::undecided(limit.to_string()))?;
-        let threads =
-            options.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let threads = limits::threads(options.jobs);
         let problem = Problem {
             ema: &self.ema,
             start: &start,

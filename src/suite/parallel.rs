@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::str::FromStr;
 use std::sync::{Mutex, mpsc};
 
+use crate::engine::limits;
 use crate::error::Error;
 
 /// How many items each thread may be ahead of the oldest unfinished one.
@@ -61,11 +62,7 @@ impl Spread {
         mut take: impl FnMut(R) -> ControlFlow<()>,
     ) {
         let mut items = Shard::part(self.shard, items).enumerate();
-        let threads = self
-            .jobs
-            .or(std::thread::available_parallelism().ok())
-            .map_or(1, NonZero::get)
-            .min(256);
+        let threads = limits::threads(self.jobs).min(256);
         let ((give, tasks), (finish, results)) = (mpsc::channel::<(usize, T)>(), mpsc::channel());
         let tasks = Mutex::new(tasks);
         let next_task = || tasks.lock().ok()?.recv().ok();

@@ -89,14 +89,19 @@ impl Translator<'_> {
         kept.unwrap_or_else(|| self.code.load(slot))
     }
 
+    /// Goes on where `value` is in `0..bound`.
+    fn miss_unless_below(&mut self, [value, bound]: [ir::Value; 2], symbol: SymbolId, index: Word) {
+        let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, value, bound);
+        let missed = self.code.cold_block();
+        self.code.aside(missed, |code| miss(code, symbol, index));
+        self.code.check(inside, true, missed);
+    }
+
     fn test_bounds(&mut self, symbol: SymbolId, index: Word) {
         let (value, low) = (self.code.value(index), self.array_word(frame::low(symbol)));
         let place = self.code.at().ins().isub(value, low);
         let length = self.array_word(frame::length(symbol));
-        let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, place, length);
-        let missed = self.code.cold_block();
-        self.code.aside(missed, |code| miss(code, symbol, index));
-        self.code.check(inside, true, missed);
+        self.miss_unless_below([place, length], symbol, index);
         self.code.narrow(index, Span::new(-Cells::FAR, Cells::FAR));
         self.code.path.learn(Fact::Covered(symbol), index);
     }
@@ -107,11 +112,8 @@ impl Translator<'_> {
         if span.meet(range).is_empty() {
             return miss(&mut self.code, symbol, Word::known(frame::MISSED_DIGIT));
         } else if !span.within(range) {
-            let [value, size] = [digit, Word::known(size)].map(|word| self.code.value(word));
-            let inside = self.code.at().ins().icmp(IntCC::UnsignedLessThan, value, size);
-            let missed = self.code.cold_block();
-            self.code.aside(missed, |code| miss(code, symbol, Word::known(frame::MISSED_DIGIT)));
-            self.code.check(inside, true, missed);
+            let pair = [digit, Word::known(size)].map(|word| self.code.value(word));
+            self.miss_unless_below(pair, symbol, Word::known(frame::MISSED_DIGIT));
             self.code.narrow(digit, range);
         }
         Some(())

@@ -193,9 +193,9 @@ impl<'de> Deserialize<'de> for Texts {
     }
 }
 
-/// A map in the order of the file.
+/// A map in the order of the file, which hides no key that is given twice.
 #[derive(Clone, Debug)]
-pub struct Map<V>(Vec<(Text, V)>);
+pub struct Map<V, K = Text>(Vec<(K, V)>);
 
 impl<V> Default for Map<V> {
     fn default() -> Self {
@@ -208,6 +208,13 @@ impl<V> Map<V> {
     pub fn entries(&self) -> Result<&[(Text, V)], Mistake> {
         distinct(self.0.iter().map(|entry| &entry.0))?;
         Ok(&self.0)
+    }
+}
+
+impl<V, K> Map<V, K> {
+    /// Every entry, repeated keys too.
+    pub fn into_all(self) -> Vec<(K, V)> {
+        self.0
     }
 }
 
@@ -224,17 +231,17 @@ pub fn distinct<'a>(names: impl IntoIterator<Item = &'a Text>) -> Result<(), Mis
     Ok(())
 }
 
-impl<'de, V: Deserialize<'de>> Deserialize<'de> for Map<V> {
+impl<'de, V: Deserialize<'de>, K: Deserialize<'de>> Deserialize<'de> for Map<V, K> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Entries<V>(PhantomData<V>);
-        impl<'de, V: Deserialize<'de>> Visitor<'de> for Entries<V> {
-            type Value = Map<V>;
+        struct Entries<V, K>(PhantomData<(K, V)>);
+        impl<'de, V: Deserialize<'de>, K: Deserialize<'de>> Visitor<'de> for Entries<V, K> {
+            type Value = Map<V, K>;
 
             fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
                 f.write_str("a map in braces")
             }
 
-            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Map<V>, A::Error> {
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Map<V, K>, A::Error> {
                 std::iter::from_fn(|| map.next_entry().transpose())
                     .collect::<Result<_, _>>()
                     .map(Map)
